@@ -1,0 +1,31 @@
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { benchMessages, benchOneShots, benchShapes } from './codecs.js';
+import { loadCorpus } from './corpus.js';
+import { benchFloods, benchMemory } from './hostile.js';
+
+const SECTIONS = {
+  'one-shots': benchOneShots,
+  messages: benchMessages,
+  shapes: benchShapes,
+  floods: benchFloods,
+  memory: benchMemory,
+};
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { only: { type: 'string' }, verbose: { type: 'boolean' }, chart: { type: 'string' } },
+});
+const chosen = values.only?.split(',') ?? Object.keys(SECTIONS);
+if (chosen.some((name) => !Object.hasOwn(SECTIONS, name))) {
+  console.error(`usage: npm run bench -- [folder] [--only ${Object.keys(SECTIONS)}] [--verbose] [--chart file.svg]`);
+  process.exit(2);
+}
+
+const files = loadCorpus(positionals[0]);
+const megabytes = files.reduce((sum, { data }) => sum + data.length, 0) / 1e6;
+console.log(
+  `Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}; ${files.length} files, ${megabytes.toFixed(1)} MB.`,
+);
+console.log('Speeds are geometric means over the files. fflate verifies no checksums; the others do.');
+for (const name of chosen) await SECTIONS[name](files, values);

@@ -1,0 +1,71 @@
+import { dirname, relative, resolve, sep } from 'node:path';
+import js from '@eslint/js';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** The folders of src, top first. A file may import from its own folder or from a later row. '.' is src itself. */
+const LAYERS = [
+  ['cli'],
+  ['thread'],
+  ['web', 'node', 'zstream'],
+  ['async'],
+  ['.'],
+  ['read'],
+  ['bufread', 'write'],
+  ['codecs'],
+  ['gz', 'zlib'],
+  ['frame'],
+  ['deflate'],
+  ['io'],
+];
+const MAY_IMPORT_NODE = /^(cli|node|thread\/node)\//;
+
+const inSource = (path) => relative(resolve(import.meta.dirname, 'src'), path).replaceAll(sep, '/');
+const folderOf = (path) => (path.includes('/') ? path.split('/')[0] : '.');
+const layerOf = (path) => LAYERS.findIndex((row) => row.includes(folderOf(path)));
+
+function objection(file, specifier) {
+  const from = inSource(file);
+  if (specifier === 'node:zlib') return 'node:zlib is for tests and benchmarks only';
+  if (specifier.startsWith('node:')) return MAY_IMPORT_NODE.test(from) ? undefined : `${from} must run without Node`;
+  if (!specifier.startsWith('.')) return 'the library has no runtime dependencies';
+  const to = inSource(resolve(dirname(file), specifier));
+  if (from.startsWith('deflate/decode/') && to.startsWith('deflate/encode/')) return 'a decoder must bundle no encoder';
+  if (folderOf(from) === folderOf(to) || (layerOf(from) >= 0 && layerOf(to) > layerOf(from))) return undefined;
+  return `imports point down: ${folderOf(from)} may not import from ${folderOf(to)}`;
+}
+
+const importDirection = {
+  create(context) {
+    const check = ({ source }) => {
+      const message = typeof source?.value === 'string' && objection(context.filename, source.value);
+      if (message) context.report({ node: source, message });
+    };
+    return { 'ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration': check };
+  },
+};
+
+export default tseslint.config(
+  { ignores: ['build', 'dist', 'coverage'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } }, rules: { eqeqeq: 'error' } },
+  {
+    files: ['src/**/*.ts'],
+    languageOptions: { parserOptions: { projectService: true } },
+    plugins: { local: { rules: { 'import-direction': importDirection } } },
+    rules: {
+      'local/import-direction': 'error',
+      // Const enums group named numbers here, and two names may well share a value.
+      '@typescript-eslint/no-duplicate-enum-values': 'off',
+      'no-restricted-globals': ['error', 'Buffer', 'require', 'WebAssembly'],
+      '@typescript-eslint/explicit-function-return-type': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-unsafe-argument': 'error',
+      '@typescript-eslint/no-unsafe-assignment': 'error',
+      '@typescript-eslint/no-unsafe-call': 'error',
+      '@typescript-eslint/no-unsafe-member-access': 'error',
+      '@typescript-eslint/no-unsafe-return': 'error',
+    },
+  },
+);

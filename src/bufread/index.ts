@@ -1,0 +1,95 @@
+import {
+  createDecoder,
+  type DecoderOptions,
+  type GzDecoderOptions,
+  gzipHeaderOf,
+  type MultiGzDecoderOptions,
+  setDictionaryOf,
+} from '../codecs/decoders.js';
+import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
+import { Extent } from '../frame/decoder.js';
+import type { GzHeader } from '../gz/header-fields.js';
+import type { Bytes } from '../io/arguments.js';
+import { checkOwner, type CodecOwner, ownedCodecs } from '../io/codec-owner.js';
+import type { BufRead } from '../io/traits.js';
+import { BufReadPump } from './pump.js';
+
+/** Reads plain bytes and yields raw DEFLATE. */
+export class DeflateEncoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+  constructor(inner: Inner, options: EncoderOptions = {}) {
+    super(inner, createEncoder('raw', options));
+  }
+}
+
+/** Reads raw DEFLATE and yields plain bytes. It consumes not one byte past the stream's end. */
+export class DeflateDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+  constructor(inner: Inner, options: DecoderOptions = {}) {
+    super(inner, createDecoder('raw', options));
+  }
+}
+
+/** Reads plain bytes and yields a zlib stream. */
+export class ZlibEncoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+  constructor(inner: Inner, options: EncoderOptions = {}) {
+    super(inner, ownedCodecs.get(options) ?? createEncoder('zlib', options));
+  }
+
+  /** Drives a `Compress` that the caller has set up, in whatever format that has. */
+  static newWithCompress<Inner extends BufRead | Uint8Array>(
+    inner: Inner,
+    compress: CodecOwner<'compress'>,
+  ): ZlibEncoder<Inner> {
+    return new ZlibEncoder(inner, checkOwner(compress, 'compress'));
+  }
+}
+
+/** Reads one zlib stream and yields plain bytes. It consumes not one byte past the stream's end. */
+export class ZlibDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+  constructor(inner: Inner, options: DecoderOptions = {}) {
+    super(inner, ownedCodecs.get(options) ?? createDecoder('zlib', options));
+  }
+
+  /** Drives a `Decompress` that the caller has set up, in whatever format that has. */
+  static newWithDecompress<Inner extends BufRead | Uint8Array>(
+    inner: Inner,
+    decompress: CodecOwner<'decompress'>,
+  ): ZlibDecoder<Inner> {
+    return new ZlibDecoder(inner, checkOwner(decompress, 'decompress'));
+  }
+
+  /** Answers `NEED_DICTIONARY`; then repeat the call. Returns the dictionary's Adler-32. */
+  setDictionary(dictionary: Bytes): number {
+    return setDictionaryOf(this.codec, dictionary);
+  }
+}
+
+/** Reads plain bytes and yields one gzip member. */
+export class GzEncoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+  constructor(inner: Inner, options: GzEncoderOptions = {}) {
+    super(inner, createEncoder('gzip', options));
+  }
+}
+
+/** Reads only one gzip member, and not one byte past it. For whole files use `MultiGzDecoder`. */
+export class GzDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+  constructor(inner: Inner, options: GzDecoderOptions = {}) {
+    super(inner, createDecoder('gzip', options));
+  }
+
+  /** The current member's header; `undefined` until it is complete. */
+  get header(): GzHeader | undefined {
+    return gzipHeaderOf(this.codec);
+  }
+}
+
+/** Reads every member of a gzip file, then judges what follows by the `trailing` option. */
+export class MultiGzDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+  constructor(inner: Inner, options: MultiGzDecoderOptions = {}) {
+    super(inner, createDecoder('gzip', options, Extent.WholeInput));
+  }
+
+  /** The current member's header; `undefined` until it is complete. */
+  get header(): GzHeader | undefined {
+    return gzipHeaderOf(this.codec);
+  }
+}

@@ -1,0 +1,77 @@
+import { toBytes } from '../io/arguments.js';
+import { type Codec, Flush, NO_BYTES, Stop, transfer } from '../io/codec.js';
+import { type Source, toSource } from '../io/memory.js';
+import { type BufRead, checkMethods, peek } from '../io/traits.js';
+import { ReadWrapper } from '../io/wrapper.js';
+
+/** Pulls from a buffered source through a codec, consuming exactly what the codec uses. */
+export abstract class BufReadPump<Inner extends BufRead | Uint8Array> extends ReadWrapper<Source<Inner>> {
+  private source: Source<Inner> & BufRead;
+  /** False while the codec may have output left: a stalled source must not withhold it. */
+  private needsPeek: boolean = false;
+  private isInputEnded: boolean = false;
+  /** @internal */
+  protected readonly codec: Codec;
+
+  /** @internal */
+  constructor(inner: Inner, codec: Codec) {
+    super();
+    this.source = checkSource(inner);
+    this.codec = codec;
+  }
+
+  get inner(): Source<Inner> {
+    return this.source;
+  }
+
+  /** Bytes consumed from `inner`. */
+  get totalIn(): number {
+    return this.codec.totalIn;
+  }
+
+  /** Bytes returned by `read`. */
+  get totalOut(): number {
+    return this.codec.totalOut;
+  }
+
+  read(buffer: Uint8Array): number {
+    const output = toBytes(buffer, 'buffer');
+    if (this.codec.error) throw this.codec.error;
+    if (!output.length) return 0;
+    for (;;) {
+      const input = this.needsPeek ? peek(this.source) : NO_BYTES;
+      if (this.needsPeek && !input.length) this.isInputEnded = true;
+      this.needsPeek = false;
+      const io = transfer(input, output);
+      try {
+        const stop = this.codec.run(io, this.isInputEnded ? Flush.Finish : Flush.None);
+        this.needsPeek = stop === Stop.NeedInput || (stop === Stop.NeedOutput && io.read < input.length);
+        if (io.written || stop === Stop.End) return io.written;
+      } catch (error) {
+        // Decoded bytes come first. The codec throws the error again on the next call.
+        if (io.written) return io.written;
+        throw error;
+      } finally {
+        if (io.read) this.source.consume(io.read);
+      }
+    }
+  }
+
+  /** Starts a new stream from `inner`, with the same options, and returns the old source. */
+  reset(inner: Inner | Source<Inner>): Source<Inner> {
+    const old = this.source;
+    this.source = checkSource(inner as Inner);
+    this.needsPeek = this.isInputEnded = false;
+    this.codec.reset();
+    return old;
+  }
+
+  /** Starts a new stream from the same source: for streams that lie back to back. */
+  resetData(): void {
+    this.reset(this.source);
+  }
+}
+
+function checkSource<Inner extends BufRead | Uint8Array>(inner: Inner): Source<Inner> & BufRead {
+  return checkMethods(toSource(inner) as Source<Inner> & BufRead, 'inner', 'fillBuf', 'consume');
+}

@@ -1,0 +1,123 @@
+import { BlockType, Distance, fixedCodeLength, Limit, LitLen, Slot, slotExtraBits } from '../format.js';
+import type { Slab } from '../slab.js';
+import type { BitWriter } from './bit-writer.js';
+import { DynamicHeader } from './dynamic-header.js';
+import { HuffmanCode, reverseBits } from './huffman.js';
+import { MAX_DISTANCE_CODEWORD, TokenWriter } from './token-writer.js';
+import type { Tokens } from './tokens.js';
+
+const enum Bits {
+  BlockHeader = 3,
+  StoredLengths = 32,
+  FixedEndOfBlock = 7,
+}
+
+/** Writes each block as the cheapest of stored, fixed and dynamic. */
+export class BlockWriter {
+  private type: BlockType = BlockType.Stored;
+  private fixedBits: number = 0;
+  private dynamicBits: number = 0;
+  private readonly litLen: HuffmanCode;
+  private readonly distance: HuffmanCode;
+  private readonly header: DynamicHeader;
+  private readonly tokenWriter: TokenWriter;
+
+  constructor(
+    slab: Slab,
+    private readonly writer: BitWriter,
+  ) {
+    this.litLen = new HuffmanCode(slab, LitLen.Usable, Limit.MaxCodeLength);
+    this.distance = new HuffmanCode(slab, Distance.Usable, MAX_DISTANCE_CODEWORD);
+    this.header = new DynamicHeader(slab);
+    this.tokenWriter = new TokenWriter(slab);
+  }
+
+  /** Chooses how to write the settled block of `tokens`, and returns its size in bits. */
+  plan({ blockCounts, blockBytes }: Tokens, mayBeDynamic: boolean): number {
+    blockCounts[LitLen.EndOfBlock] = 1;
+    this.fixedBits = this.dynamicBits = Bits.BlockHeader;
+    this.planCode(this.litLen, blockCounts, 0);
+    this.planCode(this.distance, blockCounts, Slot.FirstDistance);
+    const fixed = this.fixedBits;
+    const dynamic = mayBeDynamic ? this.dynamicBits + this.header.plan(this.litLen, this.distance) : fixed;
+
+    // Each stored piece is aligned after its header: the first from wherever the stream stands, later ones from a byte's start.
+    const pieces = Math.ceil(blockBytes / Limit.MaxStoredLength) || 1;
+    const firstHeader = Bits.BlockHeader + (-(this.writer.bitCount + Bits.BlockHeader) & 7);
+    const stored = firstHeader + 8 * (pieces - 1) + pieces * Bits.StoredLengths + 8 * blockBytes;
+
+    const cheapest = Math.min(stored, fixed, dynamic);
+    this.type = cheapest === fixed ? BlockType.Fixed : cheapest === stored ? BlockType.Stored : BlockType.Dynamic;
+    return cheapest;
+  }
+
+  /** Writes the block just planned. Its input ends at `inputEnd`, and is still there if the block is to be stored. */
+  write(tokens: Tokens, input: Uint8Array, inputEnd: number, isLast: boolean): void {
+    const { writer, type } = this;
+    if (type === BlockType.Stored) return this.writeStored(input, inputEnd - tokens.blockBytes, inputEnd, isLast);
+    this.putHeader(type, isLast);
+    if (type === BlockType.Dynamic) this.header.write(writer);
+    this.useCode(this.litLen, 0);
+    this.useCode(this.distance, Slot.FirstDistance);
+    this.tokenWriter.write(writer, tokens);
+  }
+
+  /** With no bytes, this writes the marker of a sync flush. */
+  writeStored(input: Uint8Array, start: number, end: number, isLast: boolean): void {
+    const { writer } = this;
+    do {
+      const length = Math.min(end - start, Limit.MaxStoredLength);
+      this.putHeader(BlockType.Stored, isLast && start + length === end);
+      writer.align();
+      writer.put(length, 16);
+      writer.put(length ^ 0xffff, 16);
+      writer.putBytes(input.subarray(start, (start += length)));
+    } while (start < end);
+  }
+
+  /** The marker of a partial flush: ten bits, enough to push the block before it out whole. */
+  writeEmptyFixed(): void {
+    this.putHeader(BlockType.Fixed, false);
+    this.writer.put(0, Bits.FixedEndOfBlock);
+  }
+
+  private putHeader(type: BlockType, isLast: boolean): void {
+    this.writer.put((type << 1) | (isLast ? 1 : 0), Bits.BlockHeader);
+  }
+
+  private planCode(code: HuffmanCode, counts: Int32Array, firstSlot: number): void {
+    code.chooseLengths(counts, firstSlot);
+    const { symbols, lengths, size } = code;
+    for (let index = 0; index < size; index++) {
+      const slot = firstSlot + symbols[index];
+      const extraBits = slotExtraBits(slot);
+      this.fixedBits += counts[slot] * (fixedCodeLength(slot) + extraBits);
+      this.dynamicBits += counts[slot] * (lengths[symbols[index]] + extraBits);
+    }
+  }
+
+  /** Hands the token writer a codeword for each of the code's symbols: its own, or the fixed one. */
+  private useCode(code: HuffmanCode, firstSlot: number): void {
+    const { symbols, lengths, codewords, size } = code;
+    const isFixed = this.type === BlockType.Fixed;
+    if (!isFixed) code.assignCodewords();
+    for (let index = 0; index < size; index++) {
+      const symbol = symbols[index];
+      const slot = firstSlot + symbol;
+      const length = isFixed ? fixedCodeLength(slot) : lengths[symbol];
+      this.tokenWriter.setCodeword(
+        slot,
+        isFixed ? reverseBits(fixedCodeword(slot), length) : codewords[symbol],
+        length,
+      );
+    }
+  }
+}
+
+/** RFC 1951, section 3.2.6. */
+function fixedCodeword(slot: number): number {
+  if (slot < 144) return 0x30 + slot;
+  if (slot < 256) return 0x190 + slot - 144;
+  if (slot < 280) return slot - 256;
+  return slot < Slot.FirstDistance ? 0xc0 + slot - 280 : slot - Slot.FirstDistance;
+}

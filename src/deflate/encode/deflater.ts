@@ -1,0 +1,177 @@
+import { Flush, Stop, type Transfer } from '../../io/codec.js';
+import { Limit } from '../format.js';
+import type { Slab } from '../slab.js';
+import { BitWriter } from './bit-writer.js';
+import { BlockWriter } from './block-writer.js';
+import { isWorthSplitting } from './entropy.js';
+import { type Geometry, geometryOf, Size } from './geometry.js';
+import { Method, type Settings } from './levels.js';
+import { Parser } from './parser.js';
+import { Tokens } from './tokens.js';
+import { Window } from './window.js';
+
+/**
+ * Encodes a raw DEFLATE stream. Input gathers in the window, is parsed into tokens a step at a time, and is written a
+ * block at a time. Nothing new is started while output waits, so at most one block and one marker ever do.
+ */
+export class Deflater {
+  readonly geometry: Geometry;
+  readonly window: Window;
+  readonly tokens: Tokens;
+  readonly writer: BitWriter;
+  /** The settings for input yet to come. Input already taken is finished under the old ones. */
+  requested: Settings;
+
+  private active: Settings;
+  /** The strongest flush completed since the last input. Repeating it adds nothing. */
+  private flushed: Flush = Flush.None;
+  private readonly parser: Parser;
+  private readonly blocks: BlockWriter;
+
+  constructor(
+    slab: Slab,
+    windowSize: number,
+    memLevel: number,
+    settings: Settings,
+    private readonly mayAllocate: boolean,
+  ) {
+    this.geometry = geometryOf(memLevel);
+    this.window = new Window(slab, windowSize, this.geometry);
+    this.tokens = new Tokens(slab, this.geometry.maxTokens);
+    this.parser = new Parser(this.window, this.tokens, this.geometry.stepLength);
+    if (this.parser.lacksMemoryFor(settings)) this.parser.reserve(slab);
+    this.writer = new BitWriter(slab, this.geometry.maxBlockBytes + Size.BlockHeaderBytes);
+    this.blocks = new BlockWriter(slab, this.writer);
+    this.active = this.requested = settings;
+  }
+
+  reset(): void {
+    this.active = this.requested;
+    this.flushed = Flush.None;
+    this.parser.restart(this.active);
+    this.window.reset();
+    this.tokens.reset();
+    this.writer.reset();
+  }
+
+  configure(settings: Settings): void {
+    if (this.parser.lacksMemoryFor(settings)) {
+      if (!this.mayAllocate)
+        throw new RangeError('levels above 9 need more memory: with an allocator, start at such a level');
+      this.parser.reserve();
+    }
+    if (settings.level !== this.requested.level || settings.strategy !== this.requested.strategy)
+      this.requested = settings;
+  }
+
+  /** Whether all input taken so far is in written blocks. */
+  isBetweenBlocks(): boolean {
+    return this.window.position === this.window.end && !this.unwrittenBytes();
+  }
+
+  /** Adds bytes that matches may refer to but that are not encoded. Only between blocks. */
+  addHistory(bytes: Uint8Array): void {
+    const { window } = this;
+    for (let rest = bytes.subarray(-window.size); rest.length; window.position = window.end) {
+      rest = rest.subarray(window.append(rest, 0));
+    }
+  }
+
+  run(io: Transfer, flush: Flush): Stop {
+    const { window, geometry } = this;
+    while (this.writer.drain(io)) {
+      if (this.flushed === Flush.Finish) return Stop.End;
+      const unparsed = window.end - window.position;
+      if (unparsed >= geometry.stepLength + Size.Lookahead) this.step();
+      else if (this.active !== this.requested) {
+        if (unparsed) this.step();
+        else this.switchSettings();
+      } else if (io.read < io.input.length) this.take(io);
+      else if (flush <= this.flushed) return Stop.NeedInput;
+      else if (unparsed) this.step();
+      else this.flush(flush);
+    }
+    return Stop.NeedOutput;
+  }
+
+  private unwrittenBytes(): number {
+    return this.tokens.blockBytes + this.tokens.recentBytes;
+  }
+
+  private take(io: Transfer): void {
+    // A block that may yet be stored needs its input.
+    const { blockBytes, recentBytes } = this.tokens;
+    const keep = recentBytes + (blockBytes <= this.geometry.maxBlockBytes ? blockBytes : 0);
+    io.read += this.window.append(io.input.subarray(io.read), keep);
+    this.flushed = Flush.None;
+  }
+
+  /** Parses one step, or first writes the block if the step might not fit it. */
+  private step(): void {
+    const { window, tokens, geometry } = this;
+    const room =
+      this.active.method === Method.Store
+        ? Math.min(geometry.maxBlockBytes, Limit.MaxStoredLength) - this.unwrittenBytes()
+        : tokens.cells.length - tokens.end >= geometry.stepLength
+          ? geometry.stepLength
+          : 0;
+    if (!room) return this.endBlock(false);
+
+    const start = window.position;
+    this.parser.parse(Math.min(start + Math.min(room, geometry.stepLength), window.end), this.active);
+    tokens.recentBytes += window.position - start;
+    if (tokens.end - tokens.blockEnd >= this.active.splitInterval || tokens.recentBytes >= geometry.strideLength) {
+      this.judgeRecent();
+    }
+  }
+
+  /** Adds the recent tokens to the block, or ends the block before them. */
+  private judgeRecent(): void {
+    const { tokens } = this;
+    if (tokens.blockBytes && this.mayBeDynamic() && isWorthSplitting(tokens.blockCounts, tokens.recentCounts)) {
+      const bits = this.blocks.plan(tokens, true);
+      if (tokens.blockBytes >= Size.MinExpandingBlock || bits <= 8 * tokens.blockBytes) return this.writePlanned(false);
+    }
+    tokens.settle();
+  }
+
+  private mayBeDynamic(): boolean {
+    return this.active.strategy !== 'fixed';
+  }
+
+  private endBlock(isLast: boolean): void {
+    const { window, tokens, blocks } = this;
+    tokens.settle();
+    if (!tokens.blockBytes && !isLast) return;
+    if (this.active.method === Method.Store) {
+      blocks.writeStored(window.bytes, window.position - tokens.blockBytes, window.position, isLast);
+      tokens.dropBlock();
+    } else {
+      blocks.plan(tokens, this.mayBeDynamic());
+      this.writePlanned(isLast);
+    }
+  }
+
+  private writePlanned(isLast: boolean): void {
+    const { window, tokens } = this;
+    this.blocks.write(tokens, window.bytes, window.position - tokens.recentBytes, isLast);
+    tokens.dropBlock();
+  }
+
+  private switchSettings(): void {
+    const { active, requested } = this;
+    if (active.method !== requested.method || active.strategy !== requested.strategy) this.endBlock(false);
+    this.active = requested;
+    this.parser.restart(requested);
+    this.window.rehash();
+  }
+
+  private flush(flush: Flush): void {
+    this.endBlock(flush === Flush.Finish);
+    if (flush === Flush.Finish) this.writer.align();
+    else if (flush === Flush.Partial) this.blocks.writeEmptyFixed();
+    else if (flush !== Flush.Block) this.blocks.writeStored(this.window.bytes, 0, 0, false);
+    if (flush === Flush.Full) this.window.dropHistory();
+    this.flushed = flush;
+  }
+}

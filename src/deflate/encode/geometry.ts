@@ -1,0 +1,41 @@
+import { Distance, Limit, LitLen, Precode } from '../format.js';
+
+export const DEFAULT_MEM_LEVEL: number = 8;
+export const MAX_MEM_LEVEL: number = 9;
+
+export const enum Size {
+  Word = 4,
+  /** What a parser may read past the end of its step: a match that starts there, and the words that are hashed. */
+  Lookahead = Limit.MaxMatch + 3 * Word,
+  /** The costliest token under the fixed code takes 8 + 5 + 5 + 13 bits. */
+  FixedTokenBytes = 4,
+  /** Generous: every length in a dynamic header takes at most a byte. */
+  BlockHeaderBytes = LitLen.Usable + Distance.Usable + Precode.Count,
+  /** Blocks shorter than this are cut only where they do not expand, which keeps the worst case within zlib's bound. */
+  MinExpandingBlock = 1 << 14,
+}
+
+/** The sizes that follow from `memLevel`. */
+export interface Geometry {
+  readonly hashBits: number;
+  /** Input is parsed in steps of this many bytes, whatever pieces it came in. That makes the output deterministic. */
+  readonly stepLength: number;
+  /** Four steps: the most input whose tokens may stay unsettled, and the least by which a full buffer slides. */
+  readonly strideLength: number;
+  /** The most tokens in one block. */
+  readonly maxTokens: number;
+  /** No block takes more bytes than this. So storing cannot be cheapest for a block with more input than this. */
+  readonly maxBlockBytes: number;
+}
+
+export function geometryOf(memLevel: number): Geometry {
+  const maxTokens = 7 << (memLevel + 4);
+  const stepLength = Math.min(16 << memLevel, 4096);
+  return {
+    hashBits: memLevel + 8,
+    stepLength,
+    strideLength: 4 * stepLength,
+    maxTokens,
+    maxBlockBytes: maxTokens * Size.FixedTokenBytes,
+  };
+}

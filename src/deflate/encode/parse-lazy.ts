@@ -1,0 +1,121 @@
+import { Limit } from '../format.js';
+import { Size } from './geometry.js';
+import type { Settings } from './levels.js';
+import { putLiteral, putMatch, type Tokens } from './tokens.js';
+import { extendMatch, Hash, type Window } from './window.js';
+
+const enum Score {
+  /** One more byte of match is worth about this many bits of distance. */
+  PerByte = 4,
+  /** What the later match must win by, to pay for the literal that it leaves behind. */
+  Deferral = 2,
+}
+
+/**
+ * Levels 2 to 9: searches hash chains, and holds a short match back to see whether the next position has a better one.
+ *
+ * A longer match than the best so far must also repeat the *tail*: the hashed bytes that end one past the best. The
+ * positions ahead are linked already, so the search moves to the tail's chain whenever that skips further back. In
+ * structured data this finds in a few steps what the first chain would reach after hundreds.
+ */
+export function parseLazy(window: Window, tokens: Tokens, stop: number, settings: Settings): void {
+  window.linkUpTo(Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
+  const { view, links } = window;
+  const { cells } = tokens;
+  const linkStart = window.linkStart | 0;
+  const windowSize = window.size | 0;
+  const historyStart = window.historyStart | 0;
+  const end = window.end | 0;
+  const tooShort = (window.hashLength - 1) | 0;
+  const maxDepth = settings.depth | 0;
+  const niceLength = settings.niceLength | 0;
+  const lazyLength = settings.lazyLength | 0;
+  let position = window.position | 0;
+  let cell = tokens.end | 0;
+  // The match at `position - 1`, if one is held.
+  let heldLength = 0;
+  let heldDistance = 0;
+  stop |= 0;
+
+  while (position < stop) {
+    const here = (position - linkStart) | 0;
+    let length = tooShort;
+    let distance = 0;
+    // The link at which the chain being walked starts, and the distance of its next candidate.
+    let anchor = here;
+    let reach = links[here];
+    if (heldLength) {
+      length = (heldLength - 1) | 0;
+      const tail = (here + length - tooShort) | 0;
+      const tailReach = position + length < end ? links[tail] : Hash.NoLink;
+      if (tailReach > reach) {
+        anchor = tail;
+        reach = tailReach;
+      }
+    }
+
+    if (reach <= windowSize) {
+      const maxDistance = Math.min((position - historyStart) | 0, windowSize);
+      const maxLength = Math.min((end - position) | 0, Limit.MaxMatch);
+      // One word rejects most candidates: the one at the end of the match that the chain does not already vouch for.
+      let probe = anchor === here ? (position + length + 1 - Size.Word) | 0 : position;
+      let word = view.getInt32(probe, true);
+      for (
+        let depth = heldLength ? (maxDepth + 1) >> 1 : maxDepth;
+        depth && reach <= maxDistance;
+        depth = (depth - 1) | 0
+      ) {
+        let nextReach = (reach + links[(anchor - reach) | 0]) | 0;
+        if (view.getInt32((probe - reach) | 0, true) === word) {
+          const found = extendMatch(view, (position - reach) | 0, position, 0, maxLength);
+          if (found > length) {
+            length = found;
+            distance = reach;
+            if (length >= niceLength || length === maxLength) break;
+            const tail = (here + length - tooShort) | 0;
+            probe = (position + length + 1 - Size.Word) | 0;
+            if (links[tail] > nextReach) {
+              anchor = tail;
+              nextReach = links[tail];
+              probe = position;
+            }
+            word = view.getInt32(probe, true);
+          }
+        }
+        reach = nextReach;
+      }
+    }
+
+    if (heldLength) {
+      const gain =
+        (Math.imul(length - heldLength, Score.PerByte) + Math.clz32(distance) - Math.clz32(heldDistance)) | 0;
+      if (!distance || gain <= Score.Deferral) {
+        putMatch(cells, cell, heldLength, heldDistance);
+        cell = (cell + 1) | 0;
+        position = (position + heldLength - 1) | 0;
+        heldLength = 0;
+        continue;
+      }
+      putLiteral(cells, cell, view.getUint8((position - 1) | 0));
+      cell = (cell + 1) | 0;
+    } else if (!distance) {
+      putLiteral(cells, cell, view.getUint8(position));
+      cell = (cell + 1) | 0;
+      position = (position + 1) | 0;
+      continue;
+    }
+
+    if (length < lazyLength && ((position + 1) | 0) < stop) {
+      heldLength = length;
+      heldDistance = distance;
+      position = (position + 1) | 0;
+    } else {
+      putMatch(cells, cell, length, distance);
+      cell = (cell + 1) | 0;
+      position = (position + length) | 0;
+      heldLength = 0;
+    }
+  }
+  window.position = position;
+  tokens.end = cell;
+}

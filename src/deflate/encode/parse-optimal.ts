@@ -1,0 +1,133 @@
+import { Limit, LitLen, Slot, slotExtraBits } from '../format.js';
+import type { Slab } from '../slab.js';
+import { log2 } from './entropy.js';
+import type { Settings } from './levels.js';
+import { Listed, MatchLists } from './match-lists.js';
+import { distanceSymbol, lengthSymbol, putLiteral, putMatch, type Tokens } from './tokens.js';
+import type { Window } from './window.js';
+
+const enum Price {
+  /** Prices are whole numbers of this many to the bit. */
+  PerBit = 16,
+  /** Added to every count, so that an unseen symbol is dear but possible. */
+  Smoothing = 0.4,
+  /** How much of the earlier steps' counts is carried into the next. */
+  Memory = 0.75,
+  /** Counts are scaled by this for `log2`, which takes whole numbers. */
+  CountScale = 64,
+}
+
+/**
+ * Levels 10 to 12. With a price for each symbol, the cheapest way through a step is a shortest path. The prices come
+ * from the symbols that earlier steps and the previous pass chose, so passes alternate between pricing and choosing.
+ */
+export class OptimalParser {
+  private readonly lists: MatchLists;
+  /** The fading counts of earlier steps, and the counts of the latest pass. */
+  private readonly history: Float32Array;
+  private readonly trial: Int32Array;
+  private readonly slotPrices: Int32Array;
+  private readonly lengthPrices: Int32Array;
+  /** For each position, the least price from there to the step's end, and the match that starts that path (1: a literal). */
+  private readonly pathPrices: Int32Array;
+  private readonly choices: Int32Array;
+  /** What a byte has lately cost. A match that runs past the step's end is credited with it. */
+  private bytePrice: number = 0;
+  private hasHistory: boolean = false;
+
+  constructor(slab: Slab, stepLength: number) {
+    this.lists = new MatchLists(slab, stepLength);
+    this.history = slab.take(Float32Array, Slot.Count);
+    this.trial = slab.take(Int32Array, Slot.Count + 1);
+    this.slotPrices = slab.take(Int32Array, Slot.Count);
+    this.lengthPrices = slab.take(Int32Array, Limit.MaxMatch + 1);
+    this.pathPrices = slab.take(Int32Array, stepLength + Limit.MaxMatch);
+    this.choices = slab.take(Int32Array, stepLength);
+  }
+
+  restart(): void {
+    this.hasHistory = false;
+  }
+
+  parse(window: Window, tokens: Tokens, stop: number, settings: Settings): void {
+    const { history, trial } = this;
+    const bytes = window.bytes.subarray(window.position, stop);
+    if (!bytes.length) return;
+    this.lists.fill(window, stop, settings);
+    trial.fill(0);
+    let { passes } = settings;
+    if (!this.hasHistory) {
+      // A first guess: literals as frequent as their bytes, and all lengths and distances alike.
+      history.fill(0);
+      trial.fill(bytes.length >> 7, LitLen.FirstLength);
+      for (const byte of bytes) trial[byte]++;
+      this.bytePrice = 0;
+      this.hasHistory = true;
+      passes += 2;
+    }
+    for (; passes > 0; passes--) {
+      this.setPrices(0, Slot.FirstDistance);
+      this.setPrices(Slot.FirstDistance, Slot.Count);
+      this.choosePath(bytes);
+      trial.fill(0);
+      this.followPath(bytes, trial, Slot.Count, 0);
+    }
+    for (let slot = 0; slot < Slot.Count; slot++) history[slot] = (history[slot] + trial[slot]) * Price.Memory;
+    window.position += this.followPath(bytes, tokens.cells, tokens.end, 1);
+    for (let slot = 0; slot < Slot.FirstDistance; slot++) tokens.end += trial[slot];
+  }
+
+  private setPrices(first: number, end: number): void {
+    const { history, trial, slotPrices } = this;
+    const weight = (slot: number): number => ((history[slot] + trial[slot] + Price.Smoothing) * Price.CountScale) | 0;
+    let total = 0;
+    for (let slot = first; slot < end; slot++) total += weight(slot);
+    for (let slot = first; slot < end; slot++) {
+      // No codeword is shorter than a bit.
+      slotPrices[slot] = (Math.max(log2(total) - log2(weight(slot)), 1) + slotExtraBits(slot)) * Price.PerBit;
+    }
+  }
+
+  /** Works backwards from the end, so that each position chooses among paths already priced. */
+  private choosePath(bytes: Uint8Array): void {
+    const { slotPrices, lengthPrices, pathPrices, choices } = this;
+    const { matches, counts } = this.lists;
+    for (let length: number = Limit.MinMatch; length <= Limit.MaxMatch; length++) {
+      lengthPrices[length] = slotPrices[lengthSymbol(length)];
+    }
+    for (let past = 0; past < Limit.MaxMatch; past++) pathPrices[bytes.length + past] = -past * this.bytePrice;
+
+    for (let index = bytes.length - 1; index >= 0; index--) {
+      let best = slotPrices[bytes[index]] + pathPrices[index + 1];
+      let choice = 1;
+      let length: number = Limit.MinMatch;
+      for (let at = index * Listed.PerPosition, end = at + counts[index]; at < end; at++) {
+        const match = matches[at];
+        const distancePrice = slotPrices[Slot.FirstDistance + distanceSymbol(match >> Listed.DistanceShift)];
+        for (const longest = match & Listed.LengthMask; length <= longest; length++) {
+          const price = distancePrice + lengthPrices[length] + pathPrices[index + length];
+          if (price < best) {
+            best = price;
+            choice = match - longest + length;
+          }
+        }
+      }
+      pathPrices[index] = best;
+      choices[index] = choice;
+    }
+    this.bytePrice = Math.max(pathPrices[0], 0) / bytes.length;
+  }
+
+  /** Counts the path's tokens in `cells` and stores them from `cell`, `stride` apart. Returns the bytes covered. */
+  private followPath(bytes: Uint8Array, cells: Int32Array, cell: number, stride: number): number {
+    let index = 0;
+    for (; index < bytes.length; cell += stride) {
+      const choice = this.choices[index];
+      const length = choice & Listed.LengthMask;
+      if (length === 1) putLiteral(cells, cell, bytes[index]);
+      else putMatch(cells, cell, length, choice >> Listed.DistanceShift);
+      index += length;
+    }
+    return index;
+  }
+}

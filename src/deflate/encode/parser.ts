@@ -1,0 +1,95 @@
+import { allocate, type Slab } from '../slab.js';
+import { Method, type Settings } from './levels.js';
+import { parseFast } from './parse-fast.js';
+import { parseLazy } from './parse-lazy.js';
+import { OptimalParser } from './parse-optimal.js';
+import { parseLiterals, parseRuns } from './parse-simple.js';
+import type { Tokens } from './tokens.js';
+import { Hash, type Window } from './window.js';
+
+const enum Barren {
+  /** A step is barren if matches save less than one token in this many. */
+  Ratio = 128,
+  /** Counted against every step, so that a very short one is never barren. */
+  Handicap = 8,
+  /** After this many barren steps in a row, searching gives way to sampling. */
+  Steps = 2,
+  /** This many sampled repeats show that searching pays again. One can be chance. */
+  TellingRepeats = 2,
+}
+
+/** Turns the window's bytes into tokens, a step at a time, by the method that the settings and the data call for. */
+export class Parser {
+  private optimal: OptimalParser | undefined = undefined;
+  private barrenSteps: number = 0;
+
+  constructor(
+    private readonly window: Window,
+    private readonly tokens: Tokens,
+    private readonly stepLength: number,
+  ) {}
+
+  /** Whether `settings` need memory that has not been reserved. */
+  lacksMemoryFor(settings: Settings): boolean {
+    return settings.method === Method.Optimal && !this.optimal;
+  }
+
+  /** Reserves what the densest levels need, from `slab` or else anew. */
+  reserve(slab?: Slab): void {
+    const layout = (slab: Slab): OptimalParser => new OptimalParser(slab, this.stepLength);
+    this.optimal = slab ? layout(slab) : allocate(layout);
+  }
+
+  /** Starts afresh with `settings`. A rehash must follow. */
+  restart(settings: Settings): void {
+    this.barrenSteps = 0;
+    this.window.setHash(settings.hashLength, settings.hashBits);
+    this.optimal?.restart();
+  }
+
+  parse(stop: number, settings: Settings): void {
+    const { window, tokens } = this;
+    const { method } = settings;
+    const searchStop = Math.max(Math.min(stop, window.hashableEnd()), window.position);
+    if (method === Method.Store) window.position = stop;
+    else if (method === Method.Runs) parseRuns(window, tokens, stop);
+    else if (method === Method.Optimal) this.optimal?.parse(window, tokens, searchStop, settings);
+    else if (method !== Method.Literals) this.search(searchStop, settings);
+    parseLiterals(window, tokens, stop);
+  }
+
+  private search(stop: number, settings: Settings): void {
+    const { window, tokens } = this;
+    if (this.barrenSteps === Barren.Steps) {
+      if (!sampleFindsRepeats(window, stop)) return;
+      window.rehash();
+      this.barrenSteps = 0;
+    }
+    const { position } = window;
+    const firstCell = tokens.end;
+    if (settings.method === Method.Fast) parseFast(window, tokens, stop);
+    else parseLazy(window, tokens, stop, settings);
+
+    const bytes = window.position - position;
+    const saved = bytes - (tokens.end - firstCell);
+    this.barrenSteps = bytes >= Barren.Ratio * (saved + Barren.Handicap) ? this.barrenSteps + 1 : 0;
+  }
+}
+
+/**
+ * Tries about one position in eleven. The data itself sets each stride, so two copies of it soon fall into step and are
+ * noticed. This spoils the hash chains.
+ */
+function sampleFindsRepeats(window: Window, stop: number): boolean {
+  const { view, head, base, hashShift, size } = window;
+  let repeats = 0;
+  for (let { position } = window; position < stop && repeats < Barren.TellingRepeats;) {
+    const word = view.getInt32(position, true);
+    const hash = Math.imul(word, Hash.WordMultiplier) >>> hashShift;
+    const distance = position + base - head[hash];
+    head[hash] = position + base;
+    if (distance > 0 && distance <= size && view.getInt32(position - distance, true) === word) repeats++;
+    position += 8 + (hash & 7);
+  }
+  return repeats === Barren.TellingRepeats;
+}

@@ -1,0 +1,128 @@
+import { Deflater } from '../deflate/encode/deflater.js';
+import { DEFAULT_MEM_LEVEL, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
+import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
+import { allocate, type Layout } from '../deflate/slab.js';
+import { checkInteger, checkObject, toBytes } from '../io/arguments.js';
+import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
+import { FlateError } from '../io/error.js';
+import { type AllocatorOption, type DeflateOptions, type Format, windowSizeOf } from './options.js';
+
+/** Writes what a format puts around the DEFLATE data. */
+export interface FrameWriter {
+  readonly format: Format;
+  reset(): void;
+  noteDictionary(dictionary: Uint8Array): void;
+  header(settings: Settings, windowSize: number): number[];
+  /** Accounts for input bytes. */
+  update(bytes: Uint8Array): void;
+  trailer(totalIn: number): number[];
+}
+
+export const enum Stage {
+  Fresh,
+  Body,
+  /** All input is in and the end was asked for. */
+  Finishing,
+  Trailer,
+}
+
+export function settingsOf(options: DeflateOptions): Settings {
+  const { level = Level.Default, strategy = 'default' } = checkObject(options, 'options');
+  return settingsFor(level, strategy);
+}
+
+export function deflaterLayout(options: DeflateOptions & AllocatorOption): Layout<Deflater> {
+  const windowSize = windowSizeOf(options);
+  const { memLevel = DEFAULT_MEM_LEVEL } = options;
+  checkInteger(memLevel, 'memLevel', 1, MAX_MEM_LEVEL);
+  const settings = settingsOf(options);
+  return (slab) => new Deflater(slab, windowSize, memLevel, settings, !options.allocator);
+}
+
+/** The one encoder: header, body and trailer, for whichever format `frame` writes. */
+export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
+  totalIn: number = 0;
+  totalOut: number = 0;
+  stage: Stage = Stage.Fresh;
+  /** The header or trailer being written, and how much of it is out. */
+  frameBytes: number[] = [];
+  frameWritten: number = 0;
+
+  private readonly presetDictionary: Uint8Array | undefined;
+
+  constructor(
+    readonly frame: Frame,
+    options: DeflateOptions & AllocatorOption = {},
+    readonly deflater: Deflater = allocate(deflaterLayout(options), options.allocator),
+  ) {
+    const { dictionary } = options;
+    this.presetDictionary = dictionary === undefined ? undefined : toBytes(dictionary, 'dictionary').slice();
+    deflater.configure(settingsOf(options));
+    this.reset();
+  }
+
+  reset(): void {
+    this.totalIn = this.totalOut = 0;
+    this.stage = Stage.Fresh;
+    this.queue([]);
+    this.frame.reset();
+    this.deflater.reset();
+    if (this.presetDictionary) this.setDictionary(this.presetDictionary);
+  }
+
+  /** Before the stream starts, replaces any earlier dictionary. A raw stream can also take more after a flush. */
+  setDictionary(dictionary: Uint8Array): void {
+    const { frame, deflater } = this;
+    if (frame.format === 'gzip') throw new TypeError('gzip has no dictionaries: use zlib or raw');
+    if (this.stage === Stage.Fresh) deflater.window.dropHistory();
+    else if (frame.format !== 'raw' || this.stage !== Stage.Body || !deflater.isBetweenBlocks()) {
+      throw new TypeError('a dictionary must be set before the stream starts or, if it is raw, after a flush');
+    }
+    frame.noteDictionary(dictionary);
+    deflater.addHistory(dictionary);
+  }
+
+  run(io: Transfer, flush: Flush): Stop {
+    if (this.stage >= Stage.Finishing && io.read < io.input.length) {
+      throw new FlateError('FINISHED', 'the stream is finished: reset the encoder to write another', this.totalIn);
+    }
+    const { written } = io;
+    const stop = this.advance(io, this.stage >= Stage.Finishing ? Flush.Finish : flush);
+    this.totalOut += io.written - written;
+    return stop;
+  }
+
+  private advance(io: Transfer, flush: Flush): Stop {
+    const { frame, deflater } = this;
+    if (this.stage === Stage.Fresh) {
+      this.queue(frame.header(deflater.requested, deflater.window.size));
+      this.stage = Stage.Body;
+    }
+    if (this.stage !== Stage.Trailer) {
+      if (!this.writeFrame(io)) return Stop.NeedOutput;
+      const start = io.read;
+      const stop = deflater.run(io, flush);
+      if (io.read > start) frame.update(io.input.subarray(start, io.read));
+      this.totalIn += io.read - start;
+      if (flush === Flush.Finish && io.read === io.input.length) this.stage = Stage.Finishing;
+      if (stop !== Stop.End) return stop;
+      this.queue(frame.trailer(this.totalIn));
+      this.stage = Stage.Trailer;
+    }
+    return this.writeFrame(io) ? Stop.End : Stop.NeedOutput;
+  }
+
+  private queue(bytes: number[]): void {
+    this.frameBytes = bytes;
+    this.frameWritten = 0;
+  }
+
+  /** Returns whether all of the queued header or trailer is out. */
+  private writeFrame(io: Transfer): boolean {
+    while (this.frameWritten < this.frameBytes.length) {
+      if (io.written === io.output.length) return false;
+      io.output[io.written++] = this.frameBytes[this.frameWritten++];
+    }
+    return true;
+  }
+}

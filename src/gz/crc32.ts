@@ -1,0 +1,128 @@
+/** Bit-reversed, as gzip uses it: x^0 is the top bit. */
+export const CRC_POLYNOMIAL: number = 0xedb88320 | 0;
+
+const enum Slicing {
+  Bytes = 16,
+}
+
+/**
+ * x^300 + x^155 + x^117 + x^89 + 1 is a multiple of the polynomial, and so is its 32nd power, in which the exponents
+ * count words. So a word may be zeroed if it is XORed into the words 145, 183, 211 and 300 places on: the CRC stays the
+ * same. That folds any input into its last 300 words, which is much faster than tables could read it.
+ */
+const enum Fold {
+  Words = 300,
+  Bytes = 4 * Words,
+  /** How much is folded at a time; it stays in the first-level cache. */
+  ChunkWords = 2048,
+  ChunkBytes = 4 * ChunkWords,
+  /** Folding has fixed costs that shorter input does not repay. */
+  MinLength = 2 * Bytes,
+}
+
+/** Advances the bare CRC register over `input`. */
+type Advance = (crc: number, input: Uint8Array) => number;
+
+let advance: Advance | undefined;
+
+/** Builds the tables on first use. */
+export function prepareCrc32(): Advance {
+  return (advance ??= createAdvance());
+}
+
+/** Extends the CRC-32 `previous` over `input`. The result is signed, which keeps it an integer for the engine. */
+export function updateCrc32(previous: number, input: Uint8Array): number {
+  return ~prepareCrc32()(~previous, input);
+}
+
+/** Table `n`, at `n * 256`, holds the CRC of each byte followed by `n` zero bytes. */
+function slicingTables(): Int32Array {
+  const tables = new Int32Array(Slicing.Bytes * 256);
+  for (let index = 0; index < tables.length; index++) {
+    let crc = index < 256 ? index : tables[index - 256];
+    if (index < 256) for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? CRC_POLYNOMIAL : 0);
+    else crc = (crc >>> 8) ^ tables[crc & 0xff];
+    tables[index] = crc;
+  }
+  return tables;
+}
+
+const sliceWord = (tables: Int32Array, word: number, firstTable: number): number =>
+  tables[firstTable + 768 + (word & 0xff)] ^
+  tables[firstTable + 512 + ((word >> 8) & 0xff)] ^
+  tables[firstTable + 256 + ((word >> 16) & 0xff)] ^
+  tables[firstTable + (word >>> 24)];
+
+/**
+ * Runs once, which lets V8 compile the arrays into the loops as constants; folding is then three times as fast. For that,
+ * each loop must read them into locals first. They hold nothing between calls but the tables.
+ */
+function createAdvance(): Advance {
+  const allTables = slicingTables();
+  // The last 300 folded words, then the chunk being folded.
+  const words = new Int32Array(Fold.Words + Fold.ChunkWords);
+  const bytes = new Uint8Array(words.buffer);
+  const view = new DataView(words.buffer);
+  const [chunk, back145, back183, back211] = [Fold.Words, 155, 117, 89].map((start) => words.subarray(start));
+
+  /** `count` is a multiple of four. */
+  const fold = (count: number): void => {
+    const target = chunk,
+      first = back145,
+      second = back183,
+      third = back211,
+      fourth = words;
+    const end = count | 0;
+    for (let at = 0; at < end; at++) {
+      target[at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
+      target[++at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
+      target[++at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
+      target[++at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
+    }
+  };
+
+  /** By table, over the first `length` of `bytes`. */
+  const slice = (crc: number, length: number): number => {
+    const tables = allTables,
+      input = view;
+    let at = 0;
+    for (; at + Slicing.Bytes <= length; at += Slicing.Bytes) {
+      crc =
+        sliceWord(tables, input.getInt32(at + 12, true), 0) ^
+        sliceWord(tables, input.getInt32(at + 8, true), 1024) ^
+        sliceWord(tables, input.getInt32(at + 4, true), 2048) ^
+        sliceWord(tables, input.getInt32(at, true) ^ crc, 3072);
+    }
+    for (; at < length; at++) crc = (crc >>> 8) ^ tables[(crc ^ bytes[at]) & 0xff];
+    return crc;
+  };
+
+  return (crc, input) => {
+    if (input.length < Fold.MinLength) {
+      bytes.set(input);
+      return slice(crc, input.length);
+    }
+    const foldedLength = input.length - Fold.Bytes - (input.length % 16);
+    bytes.fill(0, 0, Fold.Bytes);
+    for (let at = 0; at < foldedLength; at += Fold.ChunkBytes) {
+      const length = Math.min(foldedLength - at, Fold.ChunkBytes);
+      bytes.set(input.subarray(at, at + length), Fold.Bytes);
+      if (!at) for (let index = 0; index < 4; index++) bytes[Fold.Bytes + index] ^= crc >> (8 * index);
+      fold(length >> 2);
+      bytes.copyWithin(0, length, length + Fold.Bytes);
+    }
+
+    // The remaining words receive but pass nothing on. Each needs only folded words at or after its own place.
+    bytes.fill(0, Fold.Bytes, 2 * Fold.Bytes);
+    for (let at = 0; at < Fold.Words; at++) words[at] ^= back145[at] ^ back183[at] ^ back211[at];
+    const restLength = input.length - foldedLength;
+    bytes.set(input.subarray(foldedLength), 2 * Fold.Bytes);
+    for (let at = 0; at < Fold.Words + 4; at++) words[at] ^= chunk[Fold.Words + at];
+    return slice(0, restLength);
+  };
+}
+
+/** The low half of the CRC-32 of a gzip header's bytes, as FHCRC holds it. */
+export function headerCrc(bytes: readonly number[]): number {
+  return updateCrc32(0, Uint8Array.from(bytes)) & 0xffff;
+}

@@ -1,0 +1,57 @@
+import { Field, Flag, type GzHeaderParser, Offset } from './header.js';
+
+/** A parsed gzip header. An absent field is `undefined`, which differs from an empty one. */
+export interface GzHeader {
+  /** UTF-8 where the bytes are valid as such, else Latin-1. It is the sender's text: never use it as a path unchecked. */
+  readonly filename: string | undefined;
+  readonly comment: string | undefined;
+  readonly filenameBytes: Uint8Array | undefined;
+  readonly commentBytes: Uint8Array | undefined;
+  readonly extra: Uint8Array | undefined;
+  /** Seconds since 1970; 0 means unknown. */
+  readonly mtime: number;
+  /** 3 is Unix, 255 unknown. */
+  readonly os: number;
+  /** Whether the writer took the data for text. */
+  readonly text: boolean;
+}
+
+const described: WeakMap<GzHeaderParser, GzHeader> = /* @__PURE__ */ new WeakMap();
+
+/** The header that `parser` has read, or `undefined` until it is complete. It is made only when someone asks. */
+export function headerOf(parser: GzHeaderParser): GzHeader | undefined {
+  if (parser.field !== Field.Done) return undefined;
+  if (!described.has(parser)) described.set(parser, describe(parser));
+  return described.get(parser);
+}
+
+function describe(parser: GzHeaderParser): GzHeader {
+  const { bytes, starts } = parser;
+  const fieldBytes = (field: Field, terminator: number): Uint8Array | undefined =>
+    parser.has(field) ? Uint8Array.from(bytes.slice(starts[field], starts[field + 1] - terminator)) : undefined;
+  const filenameBytes = fieldBytes(Field.Name, 1);
+  const commentBytes = fieldBytes(Field.Comment, 1);
+  return {
+    filename: filenameBytes && decodeText(filenameBytes),
+    comment: commentBytes && decodeText(commentBytes),
+    filenameBytes,
+    commentBytes,
+    extra: fieldBytes(Field.Extra, 0),
+    mtime: mtimeOf(parser),
+    os: bytes[Offset.Os],
+    text: (bytes[Offset.Flags] & Flag.Text) !== 0,
+  };
+}
+
+export function mtimeOf(parser: GzHeaderParser): number {
+  return parser.uint16(Offset.Mtime) + parser.uint16(Offset.Mtime + 2) * 0x10000;
+}
+
+function decodeText(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    // TextDecoder's 'latin1' is really Windows-1252.
+    return Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+  }
+}

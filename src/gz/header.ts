@@ -1,0 +1,98 @@
+import { DEFLATE_METHOD, GzipMagic } from '../frame/signature.js';
+import { FlateError } from '../io/error.js';
+import { headerCrc } from './crc32.js';
+
+/** RFC 1952, section 2.3: ten fixed bytes, then the optional fields that the flags announce. */
+export const enum Offset {
+  Method = 2,
+  Flags = 3,
+  Mtime = 4,
+  ExtraFlags = 8,
+  Os = 9,
+  Optional = 10,
+}
+
+export const enum Flag {
+  Text = 1,
+  HeaderCrc = 2,
+  Extra = 4,
+  Name = 8,
+  Comment = 16,
+  Reserved = 0xe0,
+}
+
+/** The parts of a header, in order. */
+export const enum Field {
+  Magic,
+  MethodAndFlags,
+  Mtime,
+  ExtraFlagsAndOs,
+  ExtraLength,
+  Extra,
+  Name,
+  Comment,
+  HeaderCrc,
+  Done,
+}
+
+export const enum GzipLimit {
+  /** For the extra field this is the format's limit. For a name or comment it is ours, against endless headers. */
+  FieldLength = 0xffff,
+  TrailerLength = 8,
+}
+
+/** For each field: the flag that announces it, or 0 if it is always there. */
+const FIELD_FLAGS: readonly number[] = [0, 0, 0, 0, Flag.Extra, Flag.Extra, Flag.Name, Flag.Comment, Flag.HeaderCrc, 0];
+
+/** The one gzip header parser. It takes a byte at a time, so no split of the input can matter. */
+export class GzHeaderParser {
+  /** The header so far. */
+  bytes: number[] = [];
+  field: Field = Field.Magic;
+  /** Where each field reached so far starts in `bytes`. An absent field is empty. */
+  starts: number[] = [0];
+
+  /** Returns whether the header is complete. Throws `BAD_HEADER`, or `BAD_CHECKSUM` if `verify` is set. */
+  push(byte: number, verify: boolean): boolean {
+    const { bytes, starts, field } = this;
+    const length = bytes.push(byte) - starts[field];
+    if (field === Field.Name || field === Field.Comment) {
+      if (byte && length > GzipLimit.FieldLength) throw badHeader('header name or comment exceeds 65,535 bytes');
+      if (byte) return false;
+    } else if (length < (field === Field.Extra ? this.extraLength() : field === Field.Mtime ? 4 : 2)) {
+      return false;
+    }
+
+    if (field === Field.Magic && (bytes[0] !== GzipMagic.First || byte !== GzipMagic.Second)) {
+      throw badHeader('incorrect header check: not gzip');
+    }
+    if (field === Field.MethodAndFlags) {
+      if (bytes[Offset.Method] !== DEFLATE_METHOD) throw badHeader('unknown compression method');
+      if (byte & Flag.Reserved) throw badHeader('unknown header flags set');
+    }
+    if (field === Field.HeaderCrc && verify && this.uint16(starts[field]) !== headerCrc(bytes.slice(0, -2))) {
+      throw new FlateError('BAD_CHECKSUM', 'header crc mismatch');
+    }
+
+    do starts[++this.field] = bytes.length;
+    while (!this.has(this.field) || (this.field === Field.Extra && !this.extraLength()));
+    return this.field === Field.Done;
+  }
+
+  /** Whether the flags announce `field`. */
+  has(field: Field): boolean {
+    return (FIELD_FLAGS[field] & ~this.bytes[Offset.Flags]) === 0;
+  }
+
+  uint16(offset: number): number {
+    return this.bytes[offset] | (this.bytes[offset + 1] << 8);
+  }
+
+  private extraLength(): number {
+    return this.uint16(Offset.Optional);
+  }
+}
+
+function badHeader(message: string): FlateError {
+  return new FlateError('BAD_HEADER', message);
+}

@@ -1,0 +1,106 @@
+import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
+import type { FrameWriter } from '../frame/encoder.js';
+import type { DeflateOptions, Format } from '../frame/options.js';
+import { DEFLATE_METHOD, GzipMagic } from '../frame/signature.js';
+import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
+import { prepareCrc32, headerCrc, updateCrc32 } from './crc32.js';
+import { Flag, GzipLimit, Offset } from './header.js';
+
+export interface GzHeaderOptions {
+  /** A string is written as UTF-8. At most 65,535 bytes, none of them NUL; likewise `comment`. */
+  filename?: string | Bytes;
+  comment?: string | Bytes;
+  /** At most 65,535 bytes. */
+  extra?: Bytes;
+  /** Seconds since 1970, or a date. Default 0: unknown. */
+  mtime?: number | Date;
+  /** Default 255: unknown. */
+  os?: number;
+  text?: boolean;
+  /** Adds a checksum of the header itself. */
+  headerCrc?: boolean;
+}
+
+export interface GzipOptions extends Omit<DeflateOptions, 'dictionary'> {
+  header?: GzHeaderOptions;
+}
+
+const enum ExtraFlags {
+  Slowest = 2,
+  Fastest = 4,
+}
+
+export class GzWriter implements FrameWriter {
+  readonly format: Format = 'gzip';
+  checksum: number = 0;
+  /** The header but for what depends on the level: its extra flags and so its CRC. */
+  template: number[];
+
+  constructor(fields?: GzHeaderOptions) {
+    this.template = headerTemplate(fields);
+    // Built now, so that a codec allocates nothing once it runs.
+    prepareCrc32();
+  }
+
+  reset(): void {
+    this.checksum = 0;
+  }
+
+  noteDictionary(): void {}
+
+  header(settings: Settings): number[] {
+    const bytes = this.template.slice();
+    bytes[Offset.ExtraFlags] =
+      settings.level >= Level.Best ? ExtraFlags.Slowest : isFastest(settings) ? ExtraFlags.Fastest : 0;
+    if (bytes[Offset.Flags] & Flag.HeaderCrc) putInteger(bytes, headerCrc(bytes), 2);
+    return bytes;
+  }
+
+  update(bytes: Uint8Array): void {
+    this.checksum = updateCrc32(this.checksum, bytes);
+  }
+
+  trailer(totalIn: number): number[] {
+    const bytes: number[] = [];
+    putInteger(bytes, this.checksum, 4);
+    putInteger(bytes, totalIn, 4);
+    return bytes;
+  }
+}
+
+/** Checks the fields and copies them. */
+export function headerTemplate(fields: GzHeaderOptions = {}): number[] {
+  const {
+    filename,
+    comment,
+    extra,
+    mtime = 0,
+    os = 255,
+    text = false,
+    headerCrc = false,
+  } = checkObject(fields, 'header');
+  const flags =
+    (checkBoolean(text, 'text') ? Flag.Text : 0) | (checkBoolean(headerCrc, 'headerCrc') ? Flag.HeaderCrc : 0);
+  const bytes: number[] = [GzipMagic.First, GzipMagic.Second, DEFLATE_METHOD, flags];
+  const seconds = typeof mtime === 'object' && mtime?.getTime ? Math.floor(mtime.getTime() / 1000) : (mtime as number);
+  putInteger(bytes, checkInteger(seconds, 'mtime', 0, 0xffffffff), 4);
+  bytes.push(0, checkInteger(os, 'os', 0, 255));
+  if (extra !== undefined) putField(bytes, Flag.Extra, toBytes(extra, 'extra'), 'extra');
+  if (filename !== undefined) putField(bytes, Flag.Name, textToBytes(filename, 'filename'), 'filename');
+  if (comment !== undefined) putField(bytes, Flag.Comment, textToBytes(comment, 'comment'), 'comment');
+  return bytes;
+}
+
+function putField(bytes: number[], flag: Flag, field: Uint8Array, name: string): void {
+  checkInteger(field.length, `the length of ${name}`, 0, GzipLimit.FieldLength);
+  bytes[Offset.Flags] |= flag;
+  if (flag === Flag.Extra) putInteger(bytes, field.length, 2);
+  else if (field.includes(0)) throw new RangeError(`${name} must not contain NUL`);
+  for (const byte of field) bytes.push(byte);
+  if (flag !== Flag.Extra) bytes.push(0);
+}
+
+/** Little-endian, modulo 2^32. */
+function putInteger(bytes: number[], value: number, length: number): void {
+  for (let index = 0; index < length; index++) bytes.push((value >> (8 * index)) & 0xff);
+}

@@ -1,0 +1,136 @@
+import { createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './codecs/decoders.js';
+import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './codecs/encoders.js';
+import { settingsFor, type Strategy } from './deflate/encode/levels.js';
+import { measure } from './deflate/slab.js';
+import { type Decoder, inflaterLayout } from './frame/decoder.js';
+import { deflaterLayout, type Encoder } from './frame/encoder.js';
+import type { Format } from './frame/options.js';
+import type { GzHeader } from './gz/header-fields.js';
+import { type Bytes, checkChoice, checkObject, toBytes } from './io/arguments.js';
+import { ownedCodecs } from './io/codec-owner.js';
+import { Flush, Stop, transfer, type Transfer } from './io/codec.js';
+
+/**
+ * - `'partial'` and `'sync'` make all input so far decodable; `'sync'` also ends on a byte boundary, with `00 00 ff ff`.
+ * - `'full'` is `'sync'`, and later data refers to nothing before it.
+ * - `'finish'` says that this is the last of the input.
+ */
+export type FlushMode = 'none' | 'partial' | 'sync' | 'full' | 'finish';
+
+export interface Progress {
+  /** `'buf-error'` means that nothing could move: call again with more input or more room. */
+  status: 'ok' | 'buf-error' | 'stream-end';
+  read: number;
+  written: number;
+}
+
+export type CompressOptions = EncoderOptions & GzEncoderOptions & { format: Format };
+export type DecompressOptions = DecoderOptions & { format: Format | 'auto' };
+
+const FLUSH_NAMES: readonly FlushMode[] = ['none', 'partial', 'sync', 'full', 'finish'];
+const FLUSHES: readonly Flush[] = [Flush.None, Flush.Partial, Flush.Sync, Flush.Full, Flush.Finish];
+
+export function flushNamed(name: FlushMode): Flush {
+  return FLUSHES[checkChoice(name, 'flush', FLUSH_NAMES)];
+}
+
+function progress({ read, written }: Transfer, stop: Stop): Progress {
+  return { status: stop === Stop.End ? 'stream-end' : read || written ? 'ok' : 'buf-error', read, written };
+}
+
+/** An encoder between buffers that the caller supplies. */
+export class Compress {
+  private readonly encoder: Encoder;
+
+  constructor(options: CompressOptions) {
+    this.encoder = createEncoder(checkObject(options, 'options').format, options);
+    ownedCodecs.set(this, this.encoder);
+  }
+
+  /** How many bytes an encoder with these options asks its `allocator` for. */
+  static memoryNeeded(options: Partial<CompressOptions> = {}): number {
+    return measure(deflaterLayout(options));
+  }
+
+  get totalIn(): number {
+    return this.encoder.totalIn;
+  }
+
+  get totalOut(): number {
+    return this.encoder.totalOut;
+  }
+
+  /** If `output` fills, call again with the unread input and the same `flush`. A flush is complete when room is left. */
+  compress(input: Bytes, output: Bytes, flush: FlushMode = 'none'): Progress {
+    const io = transfer(toBytes(input, 'input'), toBytes(output, 'output'));
+    return progress(io, this.encoder.run(io, flushNamed(flush)));
+  }
+
+  /** Starts a new stream with the same options and the current level. */
+  reset(): void {
+    this.encoder.reset();
+  }
+
+  /** Before the first `compress` or, for raw streams, after a flush. Returns the dictionary's Adler-32. */
+  setDictionary(dictionary: Bytes): number {
+    return setDictionaryOf(this.encoder, dictionary);
+  }
+
+  /** Applies to input not yet given. As in flate2, the strategy returns to the default unless it is given too. */
+  setLevel(level: number, strategy: Strategy = 'default'): void {
+    this.encoder.deflater.configure(settingsFor(level, strategy));
+  }
+}
+
+/** A decoder between buffers that the caller supplies. It stops after one stream or gzip member. */
+export class Decompress {
+  private readonly decoder: Decoder;
+
+  constructor(options: DecompressOptions) {
+    this.decoder = createDecoder(checkObject(options, 'options').format, options);
+    ownedCodecs.set(this, this.decoder);
+  }
+
+  /** How many bytes a decoder with these options asks its `allocator` for. */
+  static memoryNeeded(options: Partial<DecompressOptions> = {}): number {
+    return measure(inflaterLayout(options));
+  }
+
+  get totalIn(): number {
+    return this.decoder.totalIn;
+  }
+
+  get totalOut(): number {
+    return this.decoder.totalOut;
+  }
+
+  /** The gzip header; `undefined` until it is complete. */
+  get header(): GzHeader | undefined {
+    return gzipHeaderOf(this.decoder);
+  }
+
+  /**
+   * Bytes of `output` past `written` may be overwritten too. A call that has decoded bytes returns them and leaves any
+   * error for the next. With `'finish'`, a call that finds the input used up and the stream incomplete throws `TRUNCATED`.
+   */
+  decompress(input: Bytes, output: Bytes, flush: FlushMode = 'none'): Progress {
+    const io = transfer(toBytes(input, 'input'), toBytes(output, 'output'));
+    const isInputEnded = flushNamed(flush) === Flush.Finish && !io.input.length;
+    try {
+      return progress(io, this.decoder.run(io, isInputEnded ? Flush.Finish : Flush.None));
+    } catch (error) {
+      if (io.written) return progress(io, Stop.NeedInput);
+      throw error;
+    }
+  }
+
+  /** Starts a new stream with the same options. It also clears an error. */
+  reset(): void {
+    this.decoder.reset();
+  }
+
+  /** After `NEED_DICTIONARY`, carry on from `totalIn`. Returns the dictionary's Adler-32. */
+  setDictionary(dictionary: Bytes): number {
+    return setDictionaryOf(this.decoder, dictionary);
+  }
+}

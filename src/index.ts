@@ -1,0 +1,32 @@
+export * as bufread from './bufread/index.js';
+export * as read from './read/index.js';
+export * as write from './write/index.js';
+
+export { decompress, gunzip, type GunzipOptions, inflateRaw, unzlib } from './one-shot-decode.js';
+export { deflateRaw, gzip, zlib } from './one-shot-encode.js';
+export {
+  Compress,
+  type CompressOptions,
+  Decompress,
+  type DecompressOptions,
+  type FlushMode,
+  type Progress,
+} from './in-memory.js';
+export { GzBuilder } from './gz-builder.js';
+export { adler32, adler32Combine, Crc, crc32, crc32Combine, CrcReader, CrcWriter } from './checksums.js';
+
+export { BufReader } from './io/buf-reader.js';
+export { FlateError, type FlateErrorCode } from './io/error.js';
+export { copy, readExact, readToEnd, writeAll } from './io/helpers.js';
+export { lines, type LinesOptions } from './io/lines.js';
+export { BytesReader, BytesWriter } from './io/memory.js';
+export { type BufRead, type Read, WouldBlockError, type Write } from './io/traits.js';
+
+export { Compression, type Strategy } from './deflate/encode/levels.js';
+export type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from './codecs/decoders.js';
+export type { EncoderOptions, GzEncoderOptions } from './codecs/encoders.js';
+export type { Allocator } from './deflate/slab.js';
+export type { DeflateOptions, Format, InflateOptions, Trailing } from './frame/options.js';
+export type { GzHeader } from './gz/header-fields.js';
+export type { GzHeaderOptions, GzipOptions } from './gz/writer.js';
+export type { Bytes } from './io/arguments.js';

@@ -1,0 +1,44 @@
+/** Flush modes, weakest first. To a decoder only `Finish` matters: it says that no more input will come. */
+export const enum Flush {
+  None,
+  Block,
+  Partial,
+  Sync,
+  Full,
+  Finish,
+}
+
+/** Why a codec call returned. */
+export const enum Stop {
+  NeedInput,
+  NeedOutput,
+  End,
+  /** At a block boundary or block header where the caller asked to stop. */
+  Paused,
+}
+
+/** The buffers of one codec call and how far it got in each. The counts are right even if the call throws. */
+export interface Transfer {
+  input: Uint8Array;
+  read: number;
+  output: Uint8Array;
+  written: number;
+}
+
+export function transfer(input: Uint8Array, output: Uint8Array): Transfer {
+  return { input, read: 0, output, written: 0 };
+}
+
+/** An encoder or decoder without I/O. Every entry point drives the engine through this. */
+export interface Codec {
+  readonly totalIn: number;
+  readonly totalOut: number;
+  /** The data error that every later call will throw. */
+  readonly error?: Error | undefined;
+  /** Runs until input is used up, output is full or the stream ends. Data errors repeat on every later call. */
+  run(io: Transfer, flush: Flush): Stop;
+  reset(): void;
+  setDictionary(dictionary: Uint8Array): void;
+}
+
+export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);

@@ -1,0 +1,37 @@
+/** What went wrong, for a program to act on. The message says it for a person. */
+export type FlateErrorCode =
+  | 'TRUNCATED'
+  | 'BAD_HEADER'
+  | 'BAD_DATA'
+  | 'BAD_CHECKSUM'
+  | 'TRAILING_DATA'
+  | 'NEED_DICTIONARY'
+  | 'OUTPUT_LIMIT'
+  | 'WRITE_ZERO'
+  | 'FINISHED';
+
+const BRAND: symbol = /* @__PURE__ */ Symbol.for('flate2-ts.FlateError');
+
+/** Every failure other than misuse, which throws `TypeError` or `RangeError`. */
+export class FlateError extends Error {
+  override name: string = 'FlateError';
+  readonly code: FlateErrorCode;
+  /** How many input bytes had been consumed when the fault was noticed. */
+  readonly offset: number;
+  /** With `NEED_DICTIONARY`: the Adler-32 of the dictionary that the stream wants. */
+  declare dictionaryId?: number;
+  /** From a one-shot decoder: everything decoded before the fault. No checksum vouches for it. */
+  declare partial?: Uint8Array<ArrayBuffer>;
+
+  constructor(code: FlateErrorCode, message: string, offset: number = 0) {
+    super(message);
+    this.code = code;
+    this.offset = offset;
+    Object.defineProperty(this, BRAND, {});
+  }
+
+  /** Keeps `instanceof` true in a program that loads both the ESM and the CommonJS build. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return this === FlateError ? BRAND in Object(value) : super[Symbol.hasInstance](value);
+  }
+}

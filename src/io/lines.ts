@@ -1,0 +1,105 @@
+import { checkBoolean, checkObject } from './arguments.js';
+import { BufReader } from './buf-reader.js';
+import { FlateError } from './error.js';
+import { concatenate } from './memory.js';
+import { type BufRead, hasMethod, peek, type Read } from './traits.js';
+
+export interface LinesOptions {
+  /** A `TextDecoder` label. Default: UTF-16 if a byte-order mark says so, else UTF-8. */
+  encoding?: string;
+  /** Replaces invalid bytes with U+FFFD instead of throwing `BAD_DATA`. */
+  lossy?: boolean;
+}
+
+const LINE_FEED: number = 0x0a;
+
+/**
+ * The lines of a text, without their LF or CR LF and without a leading byte-order mark. It consumes no further than the
+ * line that it returns, and `next()` can be repeated after the source throws.
+ */
+export function lines(source: BufRead | Read, options: LinesOptions = {}): IterableIterator<string> {
+  return new Lines(hasMethod(source, 'fillBuf') ? (source as BufRead) : new BufReader(source as Read), options);
+}
+
+class Lines implements IterableIterator<string> {
+  private decoder: TextDecoder;
+  private isEncodingKnown: boolean;
+  /** The current line so far, copied out of the source's buffer. */
+  private pieces: Uint8Array[] = [];
+  private length: number = 0;
+  /** The current line's last two bytes, the later one lower. */
+  private lastTwo: number = 0;
+  private lineCount: number = 0;
+  private offset: number = 0;
+
+  constructor(
+    private readonly source: BufRead,
+    options: LinesOptions,
+  ) {
+    const { encoding, lossy = false } = checkObject(options, 'options');
+    this.decoder = new TextDecoder(encoding, { fatal: !checkBoolean(lossy, 'lossy'), ignoreBOM: true });
+    this.isEncodingKnown = encoding !== undefined;
+  }
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(): IteratorResult<string, undefined> {
+    for (;;) {
+      const available = peek(this.source);
+      if (!available.length && !this.length) return { done: true, value: undefined };
+      const piece = available.subarray(0, this.nextCut(available));
+      this.length += piece.length;
+      for (let at = Math.max(piece.length - 2, 0); at < piece.length; at++) {
+        this.lastTwo = ((this.lastTwo << 8) | piece[at]) & 0xffff;
+      }
+      if (!this.isEncodingKnown && (this.length === 2 || this.lastTwo === LINE_FEED)) this.detectEncoding();
+      if (available.length && !this.isAtLineEnd()) {
+        this.pieces.push(piece.slice());
+        this.source.consume(piece.length);
+        continue;
+      }
+      try {
+        const line = this.decode(this.pieces.length ? concatenate([...this.pieces, piece]) : piece);
+        if (line || available.length) return { done: false, value: line };
+      } finally {
+        this.offset += this.length;
+        this.pieces = [];
+        this.length = this.lastTwo = 0;
+        this.source.consume(piece.length);
+      }
+    }
+  }
+
+  /** How many of the available bytes to take before looking again for the end of the line. */
+  private nextCut(available: Uint8Array): number {
+    const awaitsHighByte = (this.lastTwo & 0xff) === LINE_FEED && this.decoder.encoding === 'utf-16le';
+    return !this.isEncodingKnown || awaitsHighByte ? 1 : available.indexOf(LINE_FEED) + 1 || available.length;
+  }
+
+  private detectEncoding(): void {
+    const encoding = this.lastTwo === 0xfffe ? 'utf-16le' : this.lastTwo === 0xfeff ? 'utf-16be' : 'utf-8';
+    this.decoder = new TextDecoder(encoding, { fatal: this.decoder.fatal, ignoreBOM: true });
+    this.isEncodingKnown = true;
+  }
+
+  private isAtLineEnd(): boolean {
+    const { encoding } = this.decoder;
+    if (!encoding.startsWith('utf-16')) return (this.lastTwo & 0xff) === LINE_FEED;
+    return this.length % 2 === 0 && this.lastTwo === (encoding === 'utf-16le' ? LINE_FEED << 8 : LINE_FEED);
+  }
+
+  private decode(bytes: Uint8Array): string {
+    this.lineCount++;
+    let text: string;
+    try {
+      text = this.decoder.decode(bytes);
+    } catch {
+      const message = `line ${this.lineCount} is not valid ${this.decoder.encoding}: pass its encoding, or lossy: true`;
+      throw new FlateError('BAD_DATA', message, this.offset);
+    }
+    const start = this.lineCount === 1 && text.startsWith('\ufeff') ? 1 : 0;
+    return text.slice(start, text.endsWith('\r\n') ? -2 : text.endsWith('\n') ? -1 : undefined);
+  }
+}

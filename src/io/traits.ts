@@ -1,0 +1,90 @@
+import { checkInteger, checkObject, toBytes, wrongType } from './arguments.js';
+import { FlateError } from './error.js';
+
+/** A source of bytes. */
+export interface Read {
+  /** Fills the start of `buffer` and returns how much. 0 means the end of input. */
+  read(buffer: Uint8Array): number;
+}
+
+/** A source that lends its own buffer. */
+export interface BufRead {
+  /** Shows the next bytes without taking them. Empty means the end of input. */
+  fillBuf(): Uint8Array;
+  /** Takes the first `count` of the bytes last shown. */
+  consume(count: number): void;
+}
+
+/** A sink for bytes. */
+export interface Write {
+  /** Takes some or all of `bytes` and returns how many. It must copy what it keeps. */
+  write(bytes: Uint8Array): number;
+  flush(): void;
+}
+
+/** Thrown by a source or sink that cannot proceed now. Repeat the call later; any error with code `EAGAIN` means the same. */
+export class WouldBlockError extends Error {
+  override name: string = 'WouldBlockError';
+  readonly code = 'EAGAIN' as const;
+
+  constructor(message: string = 'the operation would block') {
+    super(message);
+  }
+}
+
+/** Large enough that the cost of a call vanishes, small enough to stay in cache. */
+export const BUFFER_SIZE: number = 1 << 16;
+
+export function hasCode(error: unknown, code: string): boolean {
+  return (error as { code?: unknown } | null | undefined)?.code === code;
+}
+
+export function hasMethod(value: unknown, name: string): boolean {
+  return typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
+}
+
+export function checkMethods<T extends object>(value: T, name: string, ...methods: string[]): T {
+  if (methods.every((method) => hasMethod(checkObject(value, name), method))) return value;
+  throw wrongType(name, `an object with ${methods.join('() and ')}()`, value);
+}
+
+/** Repeats a call for as long as a signal interrupts it. */
+export function uninterrupted<T>(call: () => T): T {
+  for (;;) {
+    try {
+      return call();
+    } catch (error) {
+      if (!hasCode(error, 'EINTR')) throw error;
+    }
+  }
+}
+
+// Every call to a user's source or sink goes through one of these, so that a wrong answer cannot corrupt a stream.
+
+export function readSome(source: Read, buffer: Uint8Array): number {
+  return checkInteger(
+    uninterrupted(() => source.read(buffer)),
+    'the result of read()',
+    0,
+    buffer.length,
+  );
+}
+
+export function peek(source: BufRead): Uint8Array {
+  return toBytes(
+    uninterrupted(() => source.fillBuf()),
+    'the result of fillBuf()',
+  );
+}
+
+/** `bytes` is not empty. `offset` is for the error if the sink takes none. */
+export function writeSome(sink: Write, bytes: Uint8Array, offset: number): number {
+  const count = checkInteger(
+    uninterrupted(() => sink.write(bytes)),
+    'the result of write()',
+    0,
+    bytes.length,
+  );
+  if (!count) throw new FlateError('WRITE_ZERO', 'the sink took no bytes: it is full or its stream has ended', offset);
+  return count;
+}

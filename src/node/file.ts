@@ -1,0 +1,77 @@
+import { closeSync, fsyncSync, openSync, readSync, writeSync } from 'node:fs';
+import { checkInteger, toBytes } from '../io/arguments.js';
+import type { Read, Write } from '../io/traits.js';
+
+/** A path, which is opened at once and closed by `close()`, or a descriptor, which stays the caller's to close. */
+export type FileSpec = string | URL | number;
+
+/** Node refuses a single read or write of 2 GiB or more. */
+const MAX_TRANSFER: number = 1 << 30;
+
+/** Closes the files of readers and writers that were dropped unclosed. */
+let abandoned: FinalizationRegistry<number> | undefined;
+
+abstract class OpenFile {
+  private fd: number | undefined;
+  /** @internal */
+  protected readonly isOwned: boolean;
+
+  /** @internal */
+  constructor(file: FileSpec, flags: string) {
+    this.isOwned = typeof file !== 'number';
+    this.fd = typeof file === 'number' ? checkInteger(file, 'a file descriptor', 0) : openSync(file, flags);
+    if (this.isOwned) (abandoned ??= new FinalizationRegistry(closeSync)).register(this, this.fd, this);
+  }
+
+  /** It can be repeated. */
+  close(): void {
+    const { fd } = this;
+    this.fd = undefined;
+    if (fd === undefined || !this.isOwned) return;
+    abandoned?.unregister(this);
+    closeSync(fd);
+  }
+
+  /** @internal A closed descriptor's number may since have been given to another file. */
+  protected descriptor(): number {
+    if (this.fd === undefined) throw new TypeError('the file is closed');
+    return this.fd;
+  }
+}
+
+/** Reads a file with blocking calls. A file opened by path closes itself at its end. */
+export class FileReader extends OpenFile implements Read {
+  private isExhausted: boolean = false;
+
+  constructor(file: FileSpec) {
+    super(file, 'r');
+  }
+
+  read(buffer: Uint8Array): number {
+    const target = toBytes(buffer, 'buffer');
+    if (this.isExhausted || !target.length) return 0;
+    const count = readSync(this.descriptor(), target, 0, Math.min(target.length, MAX_TRANSFER), null);
+    this.isExhausted = !count && this.isOwned;
+    if (this.isExhausted) this.close();
+    return count;
+  }
+}
+
+/** Writes a file with blocking calls and no buffer. A path is created or truncated, unless `flags` (as for `fs.open`) say otherwise. */
+export class FileWriter extends OpenFile implements Write {
+  constructor(file: FileSpec, flags: string = 'w') {
+    super(file, flags);
+  }
+
+  write(bytes: Uint8Array): number {
+    const source = toBytes(bytes, 'bytes');
+    return source.length && writeSync(this.descriptor(), source, 0, Math.min(source.length, MAX_TRANSFER));
+  }
+
+  /** Nothing is buffered here. To reach the disk itself, call `sync()`. */
+  flush(): void {}
+
+  sync(): void {
+    fsyncSync(this.descriptor());
+  }
+}

@@ -1,0 +1,1 @@
+export { FileReader, type FileSpec, FileWriter } from './file.js';

@@ -1,0 +1,38 @@
+import type { Deflater } from './deflate/encode/deflater.js';
+import { allocate } from './deflate/slab.js';
+import { deflaterLayout, Encoder, type FrameWriter } from './frame/encoder.js';
+import type { DeflateOptions } from './frame/options.js';
+import { RAW_WRITER } from './frame/raw.js';
+import { type GzipOptions, GzWriter } from './gz/writer.js';
+import { type Bytes, checkObject, textToBytes } from './io/arguments.js';
+import { Flush, Stop, transfer } from './io/codec.js';
+import { copyOut, regrow, scratch } from './scratch.js';
+import { ZlibWriter } from './zlib/writer.js';
+
+/** One engine of the default size serves all calls: making one costs more than compressing a small message. */
+let sharedDeflater: Deflater | undefined;
+
+function encodeAll(frame: FrameWriter, data: Bytes | string, options: DeflateOptions): Uint8Array<ArrayBuffer> {
+  const input = textToBytes(data, 'input');
+  const isDefaultSize = checkObject(options, 'options').windowBits === undefined && options.memLevel === undefined;
+  const deflater = isDefaultSize ? (sharedDeflater ??= allocate(deflaterLayout({}))) : undefined;
+  const encoder = new Encoder(frame, options, deflater);
+  const io = transfer(input, scratch(input.length / 2));
+  while (encoder.run(io, Flush.Finish) !== Stop.End) regrow(io, io.written + input.length - io.read + io.written / 8);
+  return copyOut(io);
+}
+
+/** Compresses to one gzip member. A string is taken as UTF-8. */
+export function gzip(data: Bytes | string, options: GzipOptions = {}): Uint8Array<ArrayBuffer> {
+  return encodeAll(new GzWriter(checkObject(options, 'options').header), data, options);
+}
+
+/** Compresses to a zlib stream. A string is taken as UTF-8. */
+export function zlib(data: Bytes | string, options: DeflateOptions = {}): Uint8Array<ArrayBuffer> {
+  return encodeAll(new ZlibWriter(), data, options);
+}
+
+/** Compresses to raw DEFLATE. A string is taken as UTF-8. */
+export function deflateRaw(data: Bytes | string, options: DeflateOptions = {}): Uint8Array<ArrayBuffer> {
+  return encodeAll(RAW_WRITER, data, options);
+}

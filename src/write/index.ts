@@ -1,0 +1,92 @@
+import {
+  createDecoder,
+  type DecoderOptions,
+  type GzDecoderOptions,
+  gzipHeaderOf,
+  type MultiGzDecoderOptions,
+  setDictionaryOf,
+} from '../codecs/decoders.js';
+import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
+import { Extent } from '../frame/decoder.js';
+import type { GzHeader } from '../gz/header-fields.js';
+import type { Bytes } from '../io/arguments.js';
+import { checkOwner, type CodecOwner, ownedCodecs } from '../io/codec-owner.js';
+import type { Write } from '../io/traits.js';
+import { DecoderPump, EncoderPump } from './pump.js';
+
+/** Takes plain bytes and writes raw DEFLATE. */
+export class DeflateEncoder<Inner extends Write = Write> extends EncoderPump<Inner> {
+  constructor(inner: Inner, options: EncoderOptions = {}) {
+    super(inner, createEncoder('raw', options));
+  }
+}
+
+/** Takes raw DEFLATE and writes plain bytes. At the stream's end `write` comes up short, then returns 0. */
+export class DeflateDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
+  constructor(inner: Inner, options: DecoderOptions = {}) {
+    super(inner, createDecoder('raw', options));
+  }
+}
+
+/** Takes plain bytes and writes a zlib stream. */
+export class ZlibEncoder<Inner extends Write = Write> extends EncoderPump<Inner> {
+  constructor(inner: Inner, options: EncoderOptions = {}) {
+    super(inner, ownedCodecs.get(options) ?? createEncoder('zlib', options));
+  }
+
+  /** Drives a `Compress` that the caller has set up, in whatever format that has. */
+  static newWithCompress<Inner extends Write>(inner: Inner, compress: CodecOwner<'compress'>): ZlibEncoder<Inner> {
+    return new ZlibEncoder(inner, checkOwner(compress, 'compress'));
+  }
+}
+
+/** Takes one zlib stream and writes plain bytes. At the stream's end `write` comes up short, then returns 0. */
+export class ZlibDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
+  constructor(inner: Inner, options: DecoderOptions = {}) {
+    super(inner, ownedCodecs.get(options) ?? createDecoder('zlib', options));
+  }
+
+  /** Drives a `Decompress` that the caller has set up, in whatever format that has. */
+  static newWithDecompress<Inner extends Write>(
+    inner: Inner,
+    decompress: CodecOwner<'decompress'>,
+  ): ZlibDecoder<Inner> {
+    return new ZlibDecoder(inner, checkOwner(decompress, 'decompress'));
+  }
+
+  /** Answers `NEED_DICTIONARY`; then repeat the call. Returns the dictionary's Adler-32. */
+  setDictionary(dictionary: Bytes): number {
+    return setDictionaryOf(this.codec, dictionary);
+  }
+}
+
+/** Takes plain bytes and writes one gzip member. */
+export class GzEncoder<Inner extends Write = Write> extends EncoderPump<Inner> {
+  constructor(inner: Inner, options: GzEncoderOptions = {}) {
+    super(inner, createEncoder('gzip', options));
+  }
+}
+
+/** Takes only one gzip member: at its end `write` comes up short, then returns 0. For whole files use `MultiGzDecoder`. */
+export class GzDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
+  constructor(inner: Inner, options: GzDecoderOptions = {}) {
+    super(inner, createDecoder('gzip', options));
+  }
+
+  /** The current member's header; `undefined` until it is complete. */
+  get header(): GzHeader | undefined {
+    return gzipHeaderOf(this.codec);
+  }
+}
+
+/** Takes every member of a gzip file, then judges what follows by the `trailing` option. */
+export class MultiGzDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
+  constructor(inner: Inner, options: MultiGzDecoderOptions = {}) {
+    super(inner, createDecoder('gzip', options, Extent.WholeInput));
+  }
+
+  /** The current member's header; `undefined` until it is complete. */
+  get header(): GzHeader | undefined {
+    return gzipHeaderOf(this.codec);
+  }
+}

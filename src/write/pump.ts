@@ -1,0 +1,182 @@
+import { type Decoder, Extent, Phase } from '../frame/decoder.js';
+import { toBytes } from '../io/arguments.js';
+import { type Codec, Flush, NO_BYTES, Stop, transfer, type Transfer } from '../io/codec.js';
+import { FlateError } from '../io/error.js';
+import { BUFFER_SIZE, checkMethods, hasCode, uninterrupted, type Write, writeSome } from '../io/traits.js';
+import { WriteWrapper } from '../io/wrapper.js';
+
+/** Pushes bytes through a codec into a sink. Output that the sink has not taken waits in a staging buffer. */
+export abstract class WritePump<Inner extends Write> extends WriteWrapper<Inner> {
+  private sink: Inner;
+  private readonly staging: Uint8Array = new Uint8Array(BUFFER_SIZE);
+  private staged: Uint8Array = NO_BYTES;
+  /** What the codec was last asked for, while it may have more output to give. */
+  private unfinished: Flush | undefined = undefined;
+  /** A sink's error that struck a call which had already taken bytes. */
+  private deferred: { error: unknown } | undefined = undefined;
+  /** Whether the caller has ended the stream. */
+  private isClosed: boolean = false;
+  /** Whether the codec has reached the stream's end. */
+  private isEnded: boolean = false;
+  /** The last error thrown to the caller. */
+  private lastThrown: unknown = undefined;
+  /** @internal */
+  protected readonly codec: Codec;
+
+  /** @internal */
+  constructor(inner: Inner, codec: Codec) {
+    super();
+    this.sink = checkMethods(inner, 'inner', 'write', 'flush');
+    this.codec = codec;
+  }
+
+  get inner(): Inner {
+    return this.sink;
+  }
+
+  /** Bytes accepted by `write`. */
+  get totalIn(): number {
+    return this.codec.totalIn;
+  }
+
+  /** Bytes accepted by `inner`. */
+  get totalOut(): number {
+    return this.codec.totalOut - this.staged.length;
+  }
+
+  write(bytes: Uint8Array): number {
+    const io = transfer(toBytes(bytes, 'bytes'), this.staging);
+    if (!io.input.length && !this.hasReportedDataError()) return 0;
+    this.catchUp();
+    if (this.isClosed && this.refusesLateWrites()) {
+      throw new FlateError('FINISHED', 'the stream is finished: call reset() to write another', this.totalIn);
+    }
+    try {
+      this.pump(io, Flush.None);
+    } catch (error) {
+      if (!io.read) throw (this.lastThrown = error);
+      // The codec repeats its own errors, and a sink that would block can simply be asked again.
+      if (this.staged.length && !hasCode(error, 'EAGAIN')) this.deferred = { error };
+    }
+    return io.read;
+  }
+
+  /** Makes all that was written decodable, then flushes the sink. */
+  flush(): void {
+    this.complete(this.isClosed ? Flush.None : Flush.Sync);
+    this.flushSink();
+  }
+
+  /** Ends the stream, but does not flush the sink. It can be repeated, after an error or after success. */
+  tryFinish(): void {
+    this.complete(Flush.Finish);
+  }
+
+  /** Ends the stream, flushes the sink and returns it. */
+  finish(): Inner {
+    this.tryFinish();
+    this.flushSink();
+    return this.sink;
+  }
+
+  /** Ends the stream, which can fail. Then starts a new one into `inner`, with the same options, and returns the old sink. */
+  reset(inner: Inner): Inner {
+    checkMethods(inner, 'inner', 'write', 'flush');
+    if (!this.canAbandon()) this.tryFinish();
+    const old = this.sink;
+    this.sink = inner;
+    this.unfinished = this.lastThrown = undefined;
+    this.isClosed = this.isEnded = false;
+    this.codec.reset();
+    return old;
+  }
+
+  /** @internal */
+  protected abstract refusesLateWrites(): boolean;
+
+  /** @internal Whether `reset` may drop the stream without ending it. */
+  protected canAbandon(): boolean {
+    return false;
+  }
+
+  /** @internal */
+  protected hasReportedDataError(): boolean {
+    return this.codec.error !== undefined && this.codec.error === this.lastThrown;
+  }
+
+  /** @internal Ends the stream as it stands. */
+  protected close(): void {
+    this.isClosed = this.isEnded = true;
+  }
+
+  private flushSink(): void {
+    uninterrupted(() => this.sink.flush());
+  }
+
+  private complete(flush: Flush): void {
+    this.catchUp();
+    this.isClosed ||= flush === Flush.Finish;
+    this.unfinished = flush;
+    this.catchUp();
+  }
+
+  /** Finishes whatever an earlier call left undone, so that its bytes and its flush keep their place in the stream. */
+  private catchUp(): void {
+    try {
+      const { deferred } = this;
+      this.deferred = undefined;
+      if (deferred) throw deferred.error;
+      this.drain();
+      if (this.unfinished !== undefined) this.pump(transfer(NO_BYTES, this.staging), this.unfinished);
+    } catch (error) {
+      throw (this.lastThrown = error);
+    }
+  }
+
+  /** Runs the codec until it has used the input and has nothing more to give. */
+  private pump(io: Transfer, flush: Flush): void {
+    this.unfinished = this.isEnded ? undefined : flush;
+    while (this.unfinished !== undefined) {
+      io.written = 0;
+      try {
+        const stop = this.codec.run(io, flush);
+        this.isEnded = stop === Stop.End;
+        if (stop !== Stop.NeedOutput) this.unfinished = undefined;
+      } finally {
+        // Also after a data error: bytes decoded before it come first.
+        this.staged = this.staging.subarray(0, io.written);
+        this.drain();
+      }
+    }
+  }
+
+  private drain(): void {
+    while (this.staged.length) this.staged = this.staged.subarray(writeSome(this.sink, this.staged, this.totalIn));
+  }
+}
+
+export abstract class EncoderPump<Inner extends Write> extends WritePump<Inner> {
+  /** Flushes and returns the sink, with no final block and no trailer. Nothing more can be written. */
+  flushFinish(): Inner {
+    this.flush();
+    this.close();
+    return this.inner;
+  }
+
+  /** @internal */
+  protected refusesLateWrites(): boolean {
+    return true;
+  }
+}
+
+export abstract class DecoderPump<Inner extends Write> extends WritePump<Inner> {
+  /** @internal A decoder of one stream goes on answering 0. */
+  protected refusesLateWrites(): boolean {
+    return (this.codec as Decoder).extent === Extent.WholeInput;
+  }
+
+  /** @internal Nothing is lost with a stream that never began, that lacks its dictionary, or whose fault the caller has seen. */
+  protected override canAbandon(): boolean {
+    return !this.totalIn || this.hasReportedDataError() || (this.codec as Decoder).phase === Phase.Dictionary;
+  }
+}

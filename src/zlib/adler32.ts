@@ -1,0 +1,56 @@
+import { wordView } from '../deflate/slab.js';
+
+export const enum Adler {
+  Initial = 1,
+  Modulus = 65521,
+  /** Two bytes of a word are summed side by side in 16-bit lanes. Over this many bytes, no lane overflows. */
+  Group = 64,
+  /** Over this many bytes, the sum of sums stays below 2^31 between reductions. */
+  Run = 59 * Group,
+  LaneMask = 0x00ff00ff,
+}
+
+/** Extends the Adler-32 `previous` over `bytes`. The result is signed, which keeps it an integer for the engine. */
+export function updateAdler32(previous: number, bytes: Uint8Array): number {
+  let sum = previous & 0xffff;
+  let sumOfSums = previous >>> 16;
+  const view = wordView(bytes);
+  const { length } = bytes;
+  let at = 0;
+  do {
+    const runEnd = Math.min(at + Adler.Run, length);
+    while (at + Adler.Group <= runEnd) {
+      let even = 0;
+      let odd = 0;
+      let evenSums = 0;
+      let oddSums = 0;
+      for (const groupEnd = at + Adler.Group; at < groupEnd; at += 4) {
+        const word = view.getInt32(at, true);
+        even = (even + (word & Adler.LaneMask)) | 0;
+        odd = (odd + ((word >>> 8) & Adler.LaneMask)) | 0;
+        evenSums = (evenSums + even) | 0;
+        oddSums = (oddSums + odd) | 0;
+      }
+      // Each word's running sum stands for four bytes' sums; the later bytes of a word are in fewer of them.
+      const overcount = (odd & 0xffff) + 2 * (even >>> 16) + 3 * (odd >>> 16);
+      sumOfSums = (sumOfSums + Adler.Group * sum + 4 * (addLanes(evenSums) + addLanes(oddSums)) - overcount) | 0;
+      sum = (sum + addLanes(even) + addLanes(odd)) | 0;
+    }
+    for (; at < runEnd; at++) sumOfSums += sum += bytes[at];
+    sum %= Adler.Modulus;
+    sumOfSums %= Adler.Modulus;
+  } while (at < length);
+  return (sumOfSums << 16) | sum;
+}
+
+function addLanes(lanes: number): number {
+  return (lanes & 0xffff) + (lanes >>> 16);
+}
+
+/** Every byte of the second part adds the first part's sum, less its initial 1, to the sum of sums. */
+export function combineAdler32(first: number, second: number, secondLength: number): number {
+  const carried = (first & 0xffff) + Adler.Modulus - Adler.Initial;
+  const sum = (carried + (second & 0xffff)) % Adler.Modulus;
+  const sumOfSums = ((first >>> 16) + (second >>> 16) + carried * (secondLength % Adler.Modulus)) % Adler.Modulus;
+  return ((sumOfSums << 16) | sum) >>> 0;
+}

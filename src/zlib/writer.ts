@@ -1,0 +1,46 @@
+import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
+import type { FrameWriter } from '../frame/encoder.js';
+import type { Format } from '../frame/options.js';
+import { DEFLATE_METHOD, ZLIB_CHECK_DIVISOR } from '../frame/signature.js';
+import { Adler, updateAdler32 } from './adler32.js';
+import { ZlibHeader } from './header.js';
+
+export class ZlibWriter implements FrameWriter {
+  readonly format: Format = 'zlib';
+  checksum: number = Adler.Initial;
+  dictionaryId: number | undefined = undefined;
+
+  reset(): void {
+    this.checksum = Adler.Initial;
+    this.dictionaryId = undefined;
+  }
+
+  /** As in zlib, an empty dictionary is none. */
+  noteDictionary(dictionary: Uint8Array): void {
+    this.dictionaryId = dictionary.length ? updateAdler32(Adler.Initial, dictionary) : undefined;
+  }
+
+  header(settings: Settings, windowSize: number): number[] {
+    const { dictionaryId } = this;
+    const levelHint = isFastest(settings) ? 0 : 2 + Math.sign(settings.level - Level.Default);
+    let header =
+      ((Math.clz32(ZlibHeader.SmallestWindow) - Math.clz32(windowSize)) << ZlibHeader.WindowShift) |
+      (DEFLATE_METHOD << ZlibHeader.MethodShift) |
+      (levelHint << ZlibHeader.LevelShift) |
+      (dictionaryId === undefined ? 0 : ZlibHeader.DictionaryFlag);
+    header += ZLIB_CHECK_DIVISOR - (header % ZLIB_CHECK_DIVISOR);
+    return [header >> 8, header & 0xff, ...(dictionaryId === undefined ? [] : bigEndian(dictionaryId))];
+  }
+
+  update(bytes: Uint8Array): void {
+    this.checksum = updateAdler32(this.checksum, bytes);
+  }
+
+  trailer(): number[] {
+    return bigEndian(this.checksum);
+  }
+}
+
+function bigEndian(word: number): number[] {
+  return [word >>> 24, (word >> 16) & 0xff, (word >> 8) & 0xff, word & 0xff];
+}
