@@ -42,7 +42,7 @@ const FLOODS = {
   'empty members': decoding((size) => repeated(zlib.gzipSync(''), size), gunzip, zlib.gunzipSync),
   'empty stored blocks': decoding(blockFlood('010000ffff', 40), inflateRaw, zlib.inflateRawSync),
   'empty fixed blocks': decoding(blockFlood('0300', 10), inflateRaw, zlib.inflateRawSync),
-  'minimal dynamic blocks': decoding(blockFlood('05c0870900000080a0ffbf16', 95), inflateRaw, zlib.inflateRawSync),
+  'minimal dynamic blocks': decoding(blockFlood('05c0870900000080a0ffbf16', 96), inflateRaw, zlib.inflateRawSync),
   'two symbols, level 6': encoding(6, twoSymbols),
   'two symbols, level 9': encoding(9, twoSymbols),
   'one shared prefix, level 6': encoding(6, sharedPrefix),

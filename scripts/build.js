@@ -4,21 +4,31 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
+import { shortenNames } from './shorten-names.js';
 
-const LIBRARY = {
+const TYPED = {
   index: 'index',
   read: 'read/index',
   write: 'write/index',
   bufread: 'bufread/index',
+  web: 'web/index',
   node: 'node/index',
+  thread: 'thread/node/index',
+  zstream: 'zstream/index',
+};
+const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index' };
+
+/** These are only ever run, never required, so they are ES modules alone. */
+const PROGRAMS = {
+  cli: 'cli/main',
+  'worker-node': 'thread/node/worker-node',
+  'worker-web': 'thread/web/worker-web',
+  'file-tasks': 'thread/node/file-tasks',
 };
 
-const inputs = (entries, extension) =>
-  Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, `build/${path}${extension}`]));
-
-async function bundle(input, plugins, outputs) {
+async function bundle(entries, from, to, format, plugins = []) {
   const built = await rollup({
-    input,
+    input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, `build/${path}${from}`])),
     plugins,
     external: /^node:/,
     onwarn: (warning) => {
@@ -26,34 +36,22 @@ async function bundle(input, plugins, outputs) {
       if (!warning.message.includes('private shared type exports')) throw new Error(warning.message);
     },
   });
-  for (const [format, extension] of outputs) {
-    await built.write({
-      dir: 'dist',
-      format,
-      entryFileNames: `[name]${extension}`,
-      chunkFileNames: `shared/[name]-[hash]${extension}`,
-      generatedCode: 'es2015',
-      hoistTransitiveImports: false,
-    });
-  }
+  // All in one folder: the code finds its workers beside itself, whichever chunk it lands in.
+  await built.write({
+    dir: 'dist',
+    format,
+    entryFileNames: `[name]${to}`,
+    chunkFileNames: `chunk-[hash]${to}`,
+    generatedCode: 'es2015',
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  });
 }
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-await bundle(
-  inputs(LIBRARY, '.js'),
-  [],
-  [
-    ['es', '.js'],
-    ['cjs', '.cjs'],
-  ],
-);
-await bundle(
-  inputs(LIBRARY, '.d.ts'),
-  [dts()],
-  [
-    ['es', '.d.ts'],
-    ['es', '.d.cts'],
-  ],
-);
-void chmodSync;
+for (const extension of ['.d.ts', '.d.cts']) await bundle(TYPED, '.d.ts', extension, 'es', [dts()]);
+const shorten = shortenNames('dist');
+await bundle({ ...LIBRARY, ...PROGRAMS }, '.js', '.js', 'es', [shorten]);
+await bundle(LIBRARY, '.js', '.cjs', 'cjs', [shorten]);
+chmodSync('dist/cli.js', 0o755);

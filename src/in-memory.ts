@@ -1,8 +1,15 @@
-import { createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './codecs/decoders.js';
+import { adler32 } from './checksums.js';
+import {
+  createDecoder,
+  type DecoderOptions,
+  gzipHeaderOf,
+  inflaterLayout,
+  setDictionaryOf,
+} from './codecs/decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './codecs/encoders.js';
 import { settingsFor, type Strategy } from './deflate/encode/levels.js';
 import { measure } from './deflate/slab.js';
-import { type Decoder, inflaterLayout } from './frame/decoder.js';
+import type { Decoder } from './frame/decoder.js';
 import { deflaterLayout, type Encoder } from './frame/encoder.js';
 import type { Format } from './frame/options.js';
 import type { GzHeader } from './gz/header-fields.js';
@@ -27,11 +34,19 @@ export interface Progress {
 export type CompressOptions = EncoderOptions & GzEncoderOptions & { format: Format };
 export type DecompressOptions = DecoderOptions & { format: Format | 'auto' };
 
-const FLUSH_NAMES: readonly FlushMode[] = ['none', 'partial', 'sync', 'full', 'finish'];
-const FLUSHES: readonly Flush[] = [Flush.None, Flush.Partial, Flush.Sync, Flush.Full, Flush.Finish];
+const FLUSHES: Readonly<Record<FlushMode, Flush>> = {
+  none: Flush.None,
+  partial: Flush.Partial,
+  sync: Flush.Sync,
+  full: Flush.Full,
+  finish: Flush.Finish,
+};
+
+/** In the order of zlib's flush numbers. */
+export const FLUSH_MODES: readonly FlushMode[] = ['none', 'partial', 'sync', 'full', 'finish'];
 
 export function flushNamed(name: FlushMode): Flush {
-  return FLUSHES[checkChoice(name, 'flush', FLUSH_NAMES)];
+  return FLUSHES[checkChoice(name, 'flush', FLUSH_MODES)];
 }
 
 function progress({ read, written }: Transfer, stop: Stop): Progress {
@@ -73,7 +88,8 @@ export class Compress {
 
   /** Before the first `compress` or, for raw streams, after a flush. Returns the dictionary's Adler-32. */
   setDictionary(dictionary: Bytes): number {
-    return setDictionaryOf(this.encoder, dictionary);
+    this.encoder.setDictionary(toBytes(dictionary, 'dictionary'));
+    return adler32(dictionary);
   }
 
   /** Applies to input not yet given. As in flate2, the strategy returns to the default unless it is given too. */
@@ -87,7 +103,8 @@ export class Decompress {
   private readonly decoder: Decoder;
 
   constructor(options: DecompressOptions) {
-    this.decoder = createDecoder(checkObject(options, 'options').format, options);
+    checkChoice(checkObject(options, 'options').format, 'format', ['raw', 'zlib', 'gzip', 'auto']);
+    this.decoder = createDecoder(options.format, options);
     ownedCodecs.set(this, this.decoder);
   }
 

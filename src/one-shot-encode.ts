@@ -1,5 +1,5 @@
 import type { Deflater } from './deflate/encode/deflater.js';
-import { allocate } from './deflate/slab.js';
+import { separateArrays } from './deflate/slab.js';
 import { deflaterLayout, Encoder, type FrameWriter } from './frame/encoder.js';
 import type { DeflateOptions } from './frame/options.js';
 import { RAW_WRITER } from './frame/raw.js';
@@ -12,13 +12,20 @@ import { ZlibWriter } from './zlib/writer.js';
 /** One engine of the default size serves all calls: making one costs more than compressing a small message. */
 let sharedDeflater: Deflater | undefined;
 
-function encodeAll(frame: FrameWriter, data: Bytes | string, options: DeflateOptions): Uint8Array<ArrayBuffer> {
+export function encodeAll(
+  frame: FrameWriter,
+  data: Bytes | string,
+  options: DeflateOptions,
+  flush: Flush = Flush.Finish,
+): Uint8Array<ArrayBuffer> {
   const input = textToBytes(data, 'input');
   const isDefaultSize = checkObject(options, 'options').windowBits === undefined && options.memLevel === undefined;
-  const deflater = isDefaultSize ? (sharedDeflater ??= allocate(deflaterLayout({}))) : undefined;
+  const deflater = isDefaultSize
+    ? (sharedDeflater ??= deflaterLayout({})(separateArrays))
+    : deflaterLayout(options)(separateArrays);
   const encoder = new Encoder(frame, options, deflater);
   const io = transfer(input, scratch(input.length / 2));
-  while (encoder.run(io, Flush.Finish) !== Stop.End) regrow(io, io.written + input.length - io.read + io.written / 8);
+  while (encoder.run(io, flush) === Stop.NeedOutput) regrow(io, io.written + input.length - io.read + io.written / 8);
   return copyOut(io);
 }
 

@@ -11,7 +11,7 @@ const enum ScratchSize {
 /** Weakly held, so that an idle program gets the memory back. */
 let kept: WeakRef<Uint8Array<ArrayBuffer>> | undefined;
 
-/** A buffer of at least `size` bytes, with any contents. It is valid until the next call. */
+/** A buffer of at least `size` bytes, rounded down, with any contents. It is valid until the next call. */
 export function scratch(size: number): Uint8Array<ArrayBuffer> {
   let buffer = kept?.deref();
   if (!buffer || buffer.length < size) {
@@ -24,7 +24,7 @@ export function scratch(size: number): Uint8Array<ArrayBuffer> {
 /** Moves the output so far into a buffer of at least `size` bytes. */
 export function regrow(io: Transfer, size: number): void {
   const written = io.output.subarray(0, io.written);
-  (io.output = scratch(Math.ceil(size))).set(written);
+  (io.output = scratch(size)).set(written);
 }
 
 /** The output as an array of its own, exactly as long as its buffer. */

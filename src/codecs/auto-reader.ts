@@ -1,7 +1,9 @@
+import type { BlockDecoder } from '../deflate/decode/block-decoder.js';
 import type { FrameReader } from '../frame/decoder.js';
+import type { DictionaryOffer } from '../frame/dictionary.js';
 import type { Format } from '../frame/options.js';
-import { RAW_READER } from '../frame/raw.js';
-import { DEFLATE_METHOD, GzipMagic } from '../frame/signature.js';
+import { RawReader } from '../frame/raw.js';
+import { GzipMagic, Signature } from '../frame/signature.js';
 import { GzReader } from '../gz/reader.js';
 import type { Transfer } from '../io/codec.js';
 import { ZlibHeader } from '../zlib/header.js';
@@ -12,14 +14,20 @@ import { ZlibReader } from '../zlib/reader.js';
  * stored block with a padding bit set, which no encoder writes.
  */
 export class AutoReader implements FrameReader {
-  readonly gzip: GzReader = new GzReader();
+  private readonly gzip: GzReader = new GzReader();
+  private readonly zlib: ZlibReader;
+  private readonly raw: RawReader;
   private detected: FrameReader | undefined = undefined;
 
   /** With `acceptsRaw` false, whatever is not gzip must be zlib. */
   constructor(
-    private readonly acceptsRaw: boolean = true,
-    readonly zlib: ZlibReader = new ZlibReader(),
-  ) {}
+    readonly dictionary: DictionaryOffer,
+    private readonly acceptsRaw: boolean,
+    maxWindowSize: number | undefined,
+  ) {
+    this.zlib = new ZlibReader(dictionary, maxWindowSize);
+    this.raw = new RawReader(dictionary);
+  }
 
   get format(): Format {
     return this.frame.format;
@@ -35,14 +43,9 @@ export class AutoReader implements FrameReader {
     if (!afterMagic) this.detected = undefined;
   }
 
-  readHeader(io: Transfer, verify: boolean): boolean {
-    if (io.read === io.input.length) return false;
-    this.detected ??= this.detect(io.input[io.read]);
-    return this.detected.readHeader(io, verify);
-  }
-
-  chooseDictionary(offered: Uint8Array | undefined): Uint8Array | undefined {
-    return this.frame.chooseDictionary(offered);
+  readHeader(io: Transfer, verify: boolean, inflater: BlockDecoder): boolean {
+    if (io.read < io.input.length) this.detected ??= this.detect(io.input[io.read]);
+    return this.detected?.readHeader(io, verify, inflater) ?? false;
   }
 
   update(bytes: Uint8Array): void {
@@ -53,12 +56,12 @@ export class AutoReader implements FrameReader {
     this.frame.checkTrailerWord(word, end);
   }
 
-  private get frame(): FrameReader {
-    return this.detected ?? RAW_READER;
+  get frame(): FrameReader {
+    return this.detected ?? this.raw;
   }
 
   private detect(firstByte: number): FrameReader {
     if (firstByte === GzipMagic.First) return this.gzip;
-    return this.acceptsRaw && (firstByte & ZlibHeader.MethodMask) !== DEFLATE_METHOD ? RAW_READER : this.zlib;
+    return this.acceptsRaw && (firstByte & ZlibHeader.MethodMask) !== Signature.DeflateMethod ? this.raw : this.zlib;
   }
 }

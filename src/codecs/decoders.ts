@@ -1,10 +1,19 @@
-import { Decoder, Extent, type FrameReader } from '../frame/decoder.js';
-import type { AllocatorOption, Format, InflateOptions } from '../frame/options.js';
-import { RAW_READER } from '../frame/raw.js';
+import { Inflater } from '../deflate/decode/inflater.js';
+import { allocate, type Layout } from '../deflate/slab.js';
+import { Decoder, Extent, type FrameReader, Phase } from '../frame/decoder.js';
+import { DictionaryOffer } from '../frame/dictionary.js';
+import {
+  type AllocatorOption,
+  type Format,
+  type InflateOptions,
+  refuseGzipDictionary,
+  windowSizeOf,
+} from '../frame/options.js';
+import { RawReader } from '../frame/raw.js';
 import { type GzHeader, headerOf } from '../gz/header-fields.js';
 import { GzReader } from '../gz/reader.js';
-import { type Bytes, checkChoice, toBytes } from '../io/arguments.js';
-import type { Codec } from '../io/codec.js';
+import { type Bytes, checkObject, toBytes } from '../io/arguments.js';
+import { type Codec, Flush, NO_BYTES, transfer } from '../io/codec.js';
 import { Adler, updateAdler32 } from '../zlib/adler32.js';
 import { ZlibReader } from '../zlib/reader.js';
 import { AutoReader } from './auto-reader.js';
@@ -16,29 +25,59 @@ export type DecoderOptions = Omit<WholeDecoderOptions, 'trailing'>;
 export type GzDecoderOptions = Omit<DecoderOptions, 'dictionary'>;
 export type MultiGzDecoderOptions = Omit<WholeDecoderOptions, 'dictionary'>;
 
+export type DecoderFormat = Format | 'auto' | 'zlib-or-gzip';
+
+export function inflaterLayout(options: InflateOptions): Layout<Inflater> {
+  const windowSize = windowSizeOf(options);
+  return (slab) => new Inflater(slab, windowSize);
+}
+
+/** A zlib header that declares a window above `maxWindowSize` is refused. */
+export function createReader(format: DecoderFormat, dictionary?: Bytes, maxWindowSize?: number): FrameReader {
+  if (format === 'gzip') return new GzReader();
+  const offer = new DictionaryOffer(dictionary);
+  if (format === 'raw') return new RawReader(offer);
+  return format === 'zlib'
+    ? new ZlibReader(offer, maxWindowSize)
+    : new AutoReader(offer, format === 'auto', maxWindowSize);
+}
+
 export function createDecoder(
-  format: Format | 'auto',
-  options?: WholeDecoderOptions,
+  format: DecoderFormat,
+  options: WholeDecoderOptions = {},
   extent: Extent = Extent.OneStream,
 ): Decoder {
-  checkChoice(format, 'format', ['raw', 'zlib', 'gzip', 'auto']);
-  let frame: FrameReader = RAW_READER;
-  if (format === 'zlib') frame = new ZlibReader();
-  if (format === 'gzip') frame = new GzReader();
-  if (format === 'auto') frame = new AutoReader();
-  return new Decoder(frame, options, extent);
+  const { dictionary, allocator } = checkObject(options, 'options');
+  return new Decoder(createReader(format, dictionary), options, extent, allocate(inflaterLayout(options), allocator));
+}
+
+/** The reader of the format that a decoder has been given or has detected. */
+export function readerOf(decoder: Codec): FrameReader {
+  const { frame } = decoder as Decoder;
+  return frame instanceof AutoReader ? frame.frame : frame;
 }
 
 /** The current gzip member's header, once a decoder has read all of it. */
 export function gzipHeaderOf(decoder: Codec): GzHeader | undefined {
-  const { frame } = decoder as Decoder;
-  const reader = frame instanceof AutoReader ? frame.gzip : frame;
+  const reader = readerOf(decoder);
   return reader instanceof GzReader ? headerOf(reader.parser) : undefined;
 }
 
-/** Returns the dictionary's Adler-32. */
-export function setDictionaryOf(codec: Codec, dictionary: Bytes): number {
+/** Whether a decoder has stopped at `NEED_DICTIONARY`. */
+export function awaitsDictionary(decoder: Codec): boolean {
+  const reader = readerOf(decoder);
+  return (decoder as Decoder).phase === Phase.Header && reader instanceof ZlibReader && reader.namesDictionary();
+}
+
+/** Before the body, offers a dictionary until the next reset; within a raw body, appends it. Returns its Adler-32. */
+export function setDictionaryOf(decoder: Codec, dictionary: Bytes): number {
   const bytes = toBytes(dictionary, 'dictionary');
-  codec.setDictionary(bytes);
+  const { frame, phase, inflater } = decoder as Decoder;
+  if (frame.format === 'gzip') refuseGzipDictionary();
+  if (phase === Phase.Header) (frame as RawReader | ZlibReader | AutoReader).dictionary.current = bytes.slice();
+  else if (frame.format === 'raw') (inflater as Inflater).remember(bytes);
+  else throw new TypeError('a dictionary must be set before the data begins');
+  // The header is in, so an empty call judges the dictionary now.
+  if (awaitsDictionary(decoder)) decoder.run(transfer(NO_BYTES, NO_BYTES), Flush.None);
   return updateAdler32(Adler.Initial, bytes) >>> 0;
 }

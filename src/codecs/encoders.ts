@@ -1,4 +1,5 @@
-import { Encoder } from '../frame/encoder.js';
+import { allocate } from '../deflate/slab.js';
+import { deflaterLayout, Encoder } from '../frame/encoder.js';
 import type { AllocatorOption, DeflateOptions, Format } from '../frame/options.js';
 import { RAW_WRITER } from '../frame/raw.js';
 import { type GzipOptions, GzWriter } from '../gz/writer.js';
@@ -11,8 +12,6 @@ export type GzEncoderOptions = GzipOptions & AllocatorOption;
 export function createEncoder(format: Format, options: EncoderOptions & GzEncoderOptions = {}): Encoder {
   checkChoice(format, 'format', ['raw', 'zlib', 'gzip']);
   const { header } = checkObject(options, 'options');
-  return new Encoder(
-    format === 'gzip' ? new GzWriter(header) : format === 'zlib' ? new ZlibWriter() : RAW_WRITER,
-    options,
-  );
+  const frame = format === 'gzip' ? new GzWriter(header) : format === 'zlib' ? new ZlibWriter() : RAW_WRITER;
+  return new Encoder(frame, options, allocate(deflaterLayout(options), options.allocator));
 }

@@ -7,43 +7,51 @@ const ALIGNMENT: number = 4;
 
 interface ViewClass<View> {
   readonly BYTES_PER_ELEMENT: number;
+  new (length: number): View;
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): View;
 }
 
-/** Carves typed arrays out of one piece of memory. Given none, it hands out empty arrays and only adds up their sizes. */
-export class Slab {
-  used: number = 0;
-
-  constructor(private readonly memory?: Uint8Array) {}
-
-  take<View>(View: ViewClass<View>, length: number): View {
-    const { memory, used } = this;
-    this.used += Math.ceil((length * View.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
-    return memory ? new View(memory.buffer, memory.byteOffset + used, length) : new View(new ArrayBuffer(0), 0, 0);
-  }
-}
+/** Hands the engine its typed arrays. */
+export type Slab = <View>(View: ViewClass<View>, length: number) => View;
 
 /** A constructor call that takes its arrays from a slab and does not yet touch them. */
 export type Layout<T> = (slab: Slab) => T;
 
-export function measure(layout: Layout<unknown>): number {
-  const slab = new Slab();
-  layout(slab);
-  return slab.used;
+/** Allocates each array apart. For engines that no caller's memory is offered to. */
+export const separateArrays: Slab = (View, length) => new View(length);
+
+function paddedSize(View: ViewClass<unknown>, length: number): number {
+  return Math.ceil((length * View.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
 }
 
+/** Runs the layout on empty arrays, only to add up their sizes. */
+export function measure(layout: Layout<unknown>): number {
+  let size = 0;
+  layout((View, length) => {
+    size += paddedSize(View, length);
+    return new View(0);
+  });
+  return size;
+}
+
+/** Runs the layout on arrays carved from one piece of memory. */
 export function allocate<T>(layout: Layout<T>, allocator?: Allocator): T {
   const needed = measure(layout);
   const memory = allocator ? toBytes(allocator(needed), "the allocator's result") : new Uint8Array(needed);
-  if (memory.length < needed || memory.byteOffset % ALIGNMENT) {
+  let offset = memory.byteOffset;
+  if (memory.length < needed || offset % ALIGNMENT) {
     throw new RangeError(
-      `the codec needs ${needed} bytes aligned to ${ALIGNMENT}, not ${memory.length} at offset ${memory.byteOffset}`,
+      `the codec needs ${needed} bytes aligned to ${ALIGNMENT}, not ${memory.length} at offset ${offset}`,
     );
   }
-  return layout(new Slab(memory));
+  return layout((View, length) => {
+    const view = new View(memory.buffer, offset, length);
+    offset += paddedSize(View, length);
+    return view;
+  });
 }
 
 /** A view for unaligned word access to `length` bytes of `bytes`, from `start`. */
-export function wordView(bytes: Uint8Array, start: number = 0, length: number = bytes.length): DataView {
+export function wordView(bytes: Uint8Array, start: number, length: number): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset + start, length);
 }

@@ -1,10 +1,8 @@
-import { State } from '../deflate/decode/block-decoder.js';
-import { Inflater } from '../deflate/decode/inflater.js';
-import { allocate, type Layout } from '../deflate/slab.js';
-import { type Bytes, checkBoolean, checkChoice, checkInteger, toBytes } from '../io/arguments.js';
-import { type Codec, Flush, NO_BYTES, Stop, transfer, type Transfer } from '../io/codec.js';
+import { type BlockDecoder, State } from '../deflate/decode/block-decoder.js';
+import { checkBoolean, checkChoice, checkInteger } from '../io/arguments.js';
+import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { type AllocatorOption, type Format, type InflateOptions, type Trailing, windowSizeOf } from './options.js';
+import type { Format, InflateOptions, Trailing } from './options.js';
 import { GzipMagic, wrongFormatHint } from './signature.js';
 
 /** Reads what a format puts around the DEFLATE data. Its methods throw a `FlateError`; the decoder adds the offset. */
@@ -14,10 +12,8 @@ export interface FrameReader {
   readonly trailerLength: number;
   /** Prepares for a new stream, or for a further gzip member whose magic bytes the decoder has read. */
   reset(afterMagic: boolean): void;
-  /** Takes header bytes from `io`, and returns whether the header is complete. */
-  readHeader(io: Transfer, verify: boolean): boolean;
-  /** After the header: the dictionary to decode with, given the one on offer. */
-  chooseDictionary(offered: Uint8Array | undefined): Uint8Array | undefined;
+  /** Takes header bytes from `io`, and returns whether it is complete and `inflater` has any dictionary that it needs. */
+  readHeader(io: Transfer, verify: boolean, inflater: BlockDecoder): boolean;
   /** Accounts for decoded bytes. */
   update(bytes: Uint8Array): void;
   /** Judges the four trailer bytes that end at `end`, read as little-endian. */
@@ -33,7 +29,6 @@ export const enum Extent {
 
 export const enum Phase {
   Header,
-  Dictionary,
   Body,
   Trailer,
   /** Just after a stream, where another member may start. */
@@ -44,13 +39,8 @@ export const enum Phase {
   End,
 }
 
-export function inflaterLayout(options: InflateOptions): Layout<Inflater> {
-  const windowSize = windowSizeOf(options);
-  return (slab) => new Inflater(slab, windowSize);
-}
-
 /** The one decoder: header, body, trailer and what follows, for whichever format `frame` reads. */
-export class Decoder<Frame extends FrameReader = FrameReader> implements Codec {
+export class Decoder implements Codec {
   totalIn: number = 0;
   totalOut: number = 0;
   phase: Phase = Phase.Header;
@@ -62,72 +52,49 @@ export class Decoder<Frame extends FrameReader = FrameReader> implements Codec {
   private trailerWord: number = 0;
   /** The input's first two bytes, to tell a user who picked the wrong format. */
   private signature: number = 0;
-  private dictionary: Uint8Array | undefined;
-  private readonly presetDictionary: Uint8Array | undefined;
   private readonly maxOutput: number;
   private readonly trailing: Trailing;
 
   constructor(
-    readonly frame: Frame,
-    options: InflateOptions & AllocatorOption = {},
-    readonly extent: Extent = Extent.OneStream,
-    readonly inflater: Inflater = allocate(inflaterLayout(options), options.allocator),
+    readonly frame: FrameReader,
+    options: InflateOptions,
+    readonly extent: Extent,
+    readonly inflater: BlockDecoder,
   ) {
-    const { dictionary, maxOutput = Infinity, verify = true, trailing = 'padding' } = options;
+    const { maxOutput = Infinity, verify = true, trailing = 'padding' } = options;
     this.maxOutput = maxOutput === Infinity ? maxOutput : checkInteger(maxOutput, 'maxOutput', 0);
     this.verify = checkBoolean(verify, 'verify');
-    checkChoice(trailing, 'trailing', ['padding', 'reject', 'ignore']);
-    this.trailing = trailing;
-    this.dictionary = this.presetDictionary = dictionary === undefined ? undefined : this.copyDictionary(dictionary);
+    this.trailing = checkChoice(trailing, 'trailing', ['padding', 'reject', 'ignore']);
     this.startMember(false);
   }
 
   reset(): void {
     this.totalIn = this.totalOut = this.signature = 0;
     this.error = undefined;
-    this.dictionary = this.presetDictionary;
     this.startMember(false);
-  }
-
-  /** Before the body, offers a dictionary until the next reset. Within a raw body, appends it to the history. */
-  setDictionary(dictionary: Uint8Array): void {
-    if (this.phase > Phase.Dictionary) {
-      if (this.frame.format !== 'raw') throw new TypeError('a dictionary must be set before the data begins');
-      this.inflater.remember(dictionary);
-    } else {
-      this.dictionary = this.copyDictionary(dictionary);
-      // The header is in, so an empty call judges the dictionary now.
-      if (this.phase === Phase.Dictionary) this.run(transfer(NO_BYTES, NO_BYTES), Flush.None);
-    }
   }
 
   run(io: Transfer, flush: Flush): Stop {
     if (this.error) throw this.error;
     const { read, written } = io;
-    let failure: FlateError | undefined;
-    let stop: Stop = Stop.End;
+    const limit = written + this.maxOutput - this.totalOut;
     try {
-      stop = this.advance(io, Math.min(io.output.length, written + this.maxOutput - this.totalOut));
-      if (stop === Stop.NeedInput && flush === Flush.Finish) stop = this.endInput();
-      if (stop === Stop.NeedOutput && this.totalOut + io.written - written === this.maxOutput) {
-        throw new FlateError('OUTPUT_LIMIT', `the output exceeds ${this.maxOutput} bytes: raise maxOutput`);
+      try {
+        const stop = this.advance(io, Math.min(io.output.length, limit));
+        if (stop === Stop.NeedOutput && io.written === limit) {
+          throw new FlateError('OUTPUT_LIMIT', `output exceeds ${this.maxOutput} bytes: raise maxOutput`);
+        }
+        return stop === Stop.NeedInput && flush === Flush.Finish ? this.endInput() : stop;
+      } finally {
+        for (let at = read, offset = this.totalIn; at < io.read && offset < 2; offset++) {
+          this.signature |= io.input[at++] << (8 - 8 * offset);
+        }
+        this.totalIn += io.read - read;
+        this.totalOut += io.written - written;
       }
     } catch (error) {
-      if (!(error instanceof FlateError)) throw error;
-      failure = error;
+      throw error instanceof FlateError ? this.record(error) : error;
     }
-    for (let at = read, offset = this.totalIn; at < io.read && offset < 2; offset++) {
-      this.signature |= io.input[at++] << (8 - 8 * offset);
-    }
-    this.totalIn += io.read - read;
-    this.totalOut += io.written - written;
-    if (failure) throw this.record(failure);
-    return stop;
-  }
-
-  private copyDictionary(dictionary: Bytes): Uint8Array {
-    if (this.frame.format === 'gzip') throw new TypeError('gzip has no dictionaries: use zlib or raw');
-    return toBytes(dictionary, 'dictionary').slice();
   }
 
   private startMember(afterMagic: boolean): void {
@@ -142,23 +109,17 @@ export class Decoder<Frame extends FrameReader = FrameReader> implements Codec {
     for (;;) {
       switch (this.phase) {
         case Phase.Header:
-          if (!frame.readHeader(io, this.verify)) return Stop.NeedInput;
-          this.phase = Phase.Dictionary;
-          break;
-
-        case Phase.Dictionary: {
-          const dictionary = frame.chooseDictionary(this.dictionary);
-          if (dictionary) inflater.remember(dictionary);
-          if (frame.trailerLength) inflater.blocks.state = State.Boundary;
+          if (!frame.readHeader(io, this.verify, inflater)) return Stop.NeedInput;
+          // zlib counts the end of a header as a block boundary.
+          if (frame.trailerLength) inflater.state = State.Boundary;
           this.phase = Phase.Body;
           break;
-        }
 
         case Phase.Body: {
           const start = io.written;
           const stop = inflater.run(io, outputEnd);
           if (this.verify && io.written > start) frame.update(io.output.subarray(start, io.written));
-          if (inflater.blocks.fault) throw new FlateError('BAD_DATA', inflater.blocks.fault);
+          if (inflater.fault) throw new FlateError('BAD_DATA', inflater.fault);
           if (stop !== Stop.End) return stop;
           this.phase = Phase.Trailer;
           break;
@@ -200,13 +161,13 @@ export class Decoder<Frame extends FrameReader = FrameReader> implements Codec {
       io.read++;
       this.phase = Phase.Trailing;
     } else {
-      throw new FlateError('TRAILING_DATA', "other data follows the end of the stream: pass trailing: 'ignore'");
+      throw new FlateError('TRAILING_DATA', "data after the end of the stream: pass trailing: 'ignore'");
     }
   }
 
   private endInput(): Stop {
     if (this.phase < Phase.Between || (this.phase === Phase.HalfMagic && this.trailing !== 'ignore')) {
-      throw new FlateError('TRUNCATED', `unexpected end of input: the ${this.frame.format} stream is incomplete`);
+      throw new FlateError('TRUNCATED', 'unexpected end of input');
     }
     this.phase = Phase.End;
     return Stop.End;
@@ -217,8 +178,8 @@ export class Decoder<Frame extends FrameReader = FrameReader> implements Codec {
     const offset = this.totalIn - (code === 'TRAILING_DATA' && this.phase === Phase.HalfMagic ? 1 : 0);
     const hint = this.phase < Phase.Trailer ? wrongFormatHint(this.signature, this.frame.format) : '';
     const error = new FlateError(code, message + hint, offset);
-    if (code === 'NEED_DICTIONARY') error.dictionaryId = dictionaryId;
-    else this.error = error;
+    if (dictionaryId === undefined) this.error = error;
+    else error.dictionaryId = dictionaryId;
     return error;
   }
 }

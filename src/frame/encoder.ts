@@ -1,11 +1,17 @@
 import { Deflater } from '../deflate/encode/deflater.js';
 import { DEFAULT_MEM_LEVEL, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
 import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
-import { allocate, type Layout } from '../deflate/slab.js';
+import type { Layout } from '../deflate/slab.js';
 import { checkInteger, checkObject, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { type AllocatorOption, type DeflateOptions, type Format, windowSizeOf } from './options.js';
+import {
+  type AllocatorOption,
+  type DeflateOptions,
+  type Format,
+  refuseGzipDictionary,
+  windowSizeOf,
+} from './options.js';
 
 /** Writes what a format puts around the DEFLATE data. */
 export interface FrameWriter {
@@ -52,8 +58,8 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
 
   constructor(
     readonly frame: Frame,
-    options: DeflateOptions & AllocatorOption = {},
-    readonly deflater: Deflater = allocate(deflaterLayout(options), options.allocator),
+    options: DeflateOptions,
+    readonly deflater: Deflater,
   ) {
     const { dictionary } = options;
     this.presetDictionary = dictionary === undefined ? undefined : toBytes(dictionary, 'dictionary').slice();
@@ -73,9 +79,9 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
   /** Before the stream starts, replaces any earlier dictionary. A raw stream can also take more after a flush. */
   setDictionary(dictionary: Uint8Array): void {
     const { frame, deflater } = this;
-    if (frame.format === 'gzip') throw new TypeError('gzip has no dictionaries: use zlib or raw');
+    if (frame.format === 'gzip') refuseGzipDictionary();
     if (this.stage === Stage.Fresh) deflater.window.dropHistory();
-    else if (frame.format !== 'raw' || this.stage !== Stage.Body || !deflater.isBetweenBlocks()) {
+    else if (frame.format !== 'raw' || this.stage !== Stage.Body || deflater.heldBytes()) {
       throw new TypeError('a dictionary must be set before the stream starts or, if it is raw, after a flush');
     }
     frame.noteDictionary(dictionary);

@@ -41,3 +41,7 @@ export function windowSizeOf(options: WindowOptions): number {
   const { windowBits = Limit.MaxWindowBits } = checkObject(options, 'options');
   return 1 << checkInteger(windowBits, 'windowBits', Limit.MinWindowBits, Limit.MaxWindowBits);
 }
+
+export function refuseGzipDictionary(): never {
+  throw new TypeError('gzip has no dictionary: use zlib or raw');
+}

@@ -1,17 +1,31 @@
+import type { BlockDecoder } from '../deflate/decode/block-decoder.js';
+import type { Transfer } from '../io/codec.js';
 import type { FrameReader } from './decoder.js';
+import type { DictionaryOffer } from './dictionary.js';
 import type { FrameWriter } from './encoder.js';
+import type { Format } from './options.js';
 
 // Raw DEFLATE has no frame: no header, no checksum, no trailer.
 
-export const RAW_READER: FrameReader = {
-  format: 'raw',
-  trailerLength: 0,
-  reset: (): void => {},
-  readHeader: (): boolean => true,
-  chooseDictionary: (offered: Uint8Array | undefined): Uint8Array | undefined => offered,
-  update: (): void => {},
-  checkTrailerWord: (): void => {},
-};
+export class RawReader implements FrameReader {
+  readonly format: Format = 'raw';
+  readonly trailerLength: number = 0;
+
+  constructor(readonly dictionary: DictionaryOffer) {}
+
+  reset(): void {
+    this.dictionary.reset();
+  }
+
+  readHeader(_io: Transfer, _verify: boolean, inflater: BlockDecoder): boolean {
+    this.dictionary.applyTo(inflater);
+    return true;
+  }
+
+  update(): void {}
+
+  checkTrailerWord(): void {}
+}
 
 export const RAW_WRITER: FrameWriter = {
   format: 'raw',

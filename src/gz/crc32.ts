@@ -1,5 +1,9 @@
-/** Bit-reversed, as gzip uses it: x^0 is the top bit. */
-export const CRC_POLYNOMIAL: number = 0xedb88320 | 0;
+/** Polynomials are bit-reversed, as gzip has them: x^0 is the top bit. */
+export const enum Polynomial {
+  Crc32 = 0xedb88320,
+  One = 1 << 31,
+  XToThe8 = 1 << 23,
+}
 
 const enum Slicing {
   Bytes = 16,
@@ -16,6 +20,8 @@ const enum Fold {
   /** How much is folded at a time; it stays in the first-level cache. */
   ChunkWords = 2048,
   ChunkBytes = 4 * ChunkWords,
+  /** Where the input that remains after folding is put: past the folded words and a stretch of zeros. */
+  RestStart = 2 * Bytes,
   /** Folding has fixed costs that shorter input does not repay. */
   MinLength = 2 * Bytes,
 }
@@ -35,14 +41,17 @@ export function updateCrc32(previous: number, input: Uint8Array): number {
   return ~prepareCrc32()(~previous, input);
 }
 
+/** The definition of the CRC: a bit at a time. */
+function shiftOutByte(crc: number): number {
+  for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (-(crc & 1) & Polynomial.Crc32);
+  return crc;
+}
+
 /** Table `n`, at `n * 256`, holds the CRC of each byte followed by `n` zero bytes. */
 function slicingTables(): Int32Array {
   const tables = new Int32Array(Slicing.Bytes * 256);
   for (let index = 0; index < tables.length; index++) {
-    let crc = index < 256 ? index : tables[index - 256];
-    if (index < 256) for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? CRC_POLYNOMIAL : 0);
-    else crc = (crc >>> 8) ^ tables[crc & 0xff];
-    tables[index] = crc;
+    tables[index] = shiftOutByte(index < 256 ? index : tables[index - 256]);
   }
   return tables;
 }
@@ -72,8 +81,7 @@ function createAdvance(): Advance {
       second = back183,
       third = back211,
       fourth = words;
-    const end = count | 0;
-    for (let at = 0; at < end; at++) {
+    for (let at = 0; at < count; at++) {
       target[at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
       target[++at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
       target[++at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
@@ -113,16 +121,15 @@ function createAdvance(): Advance {
     }
 
     // The remaining words receive but pass nothing on. Each needs only folded words at or after its own place.
-    bytes.fill(0, Fold.Bytes, 2 * Fold.Bytes);
+    bytes.fill(0, Fold.Bytes, Fold.RestStart);
     for (let at = 0; at < Fold.Words; at++) words[at] ^= back145[at] ^ back183[at] ^ back211[at];
-    const restLength = input.length - foldedLength;
-    bytes.set(input.subarray(foldedLength), 2 * Fold.Bytes);
+    bytes.set(input.subarray(foldedLength), Fold.RestStart);
     for (let at = 0; at < Fold.Words + 4; at++) words[at] ^= chunk[Fold.Words + at];
-    return slice(0, restLength);
+    return slice(0, input.length - foldedLength);
   };
 }
 
 /** The low half of the CRC-32 of a gzip header's bytes, as FHCRC holds it. */
 export function headerCrc(bytes: readonly number[]): number {
-  return updateCrc32(0, Uint8Array.from(bytes)) & 0xffff;
+  return ~bytes.reduce((crc, byte) => shiftOutByte(crc ^ byte), -1) & 0xffff;
 }

@@ -1,4 +1,4 @@
-import { DEFLATE_METHOD, GzipMagic } from '../frame/signature.js';
+import { GzipMagic, Signature } from '../frame/signature.js';
 import { FlateError } from '../io/error.js';
 import { headerCrc } from './crc32.js';
 
@@ -47,17 +47,23 @@ const FIELD_FLAGS: readonly number[] = [0, 0, 0, 0, Flag.Extra, Flag.Extra, Flag
 /** The one gzip header parser. It takes a byte at a time, so no split of the input can matter. */
 export class GzHeaderParser {
   /** The header so far. */
-  bytes: number[] = [];
-  field: Field = Field.Magic;
+  readonly bytes: number[];
+  field: Field;
   /** Where each field reached so far starts in `bytes`. An absent field is empty. */
-  starts: number[] = [0];
+  readonly starts: number[] = [0, Offset.Method];
+
+  /** With `afterMagic`, the first two bytes have been read and checked elsewhere. */
+  constructor(afterMagic: boolean) {
+    this.bytes = afterMagic ? [GzipMagic.First, GzipMagic.Second] : [];
+    this.field = afterMagic ? Field.MethodAndFlags : Field.Magic;
+  }
 
   /** Returns whether the header is complete. Throws `BAD_HEADER`, or `BAD_CHECKSUM` if `verify` is set. */
   push(byte: number, verify: boolean): boolean {
     const { bytes, starts, field } = this;
     const length = bytes.push(byte) - starts[field];
     if (field === Field.Name || field === Field.Comment) {
-      if (byte && length > GzipLimit.FieldLength) throw badHeader('header name or comment exceeds 65,535 bytes');
+      if (byte && length > GzipLimit.FieldLength) throw badHeader('header name or comment too long');
       if (byte) return false;
     } else if (length < (field === Field.Extra ? this.extraLength() : field === Field.Mtime ? 4 : 2)) {
       return false;
@@ -67,7 +73,7 @@ export class GzHeaderParser {
       throw badHeader('incorrect header check: not gzip');
     }
     if (field === Field.MethodAndFlags) {
-      if (bytes[Offset.Method] !== DEFLATE_METHOD) throw badHeader('unknown compression method');
+      if (bytes[Offset.Method] !== Signature.DeflateMethod) throw badHeader('unknown compression method');
       if (byte & Flag.Reserved) throw badHeader('unknown header flags set');
     }
     if (field === Field.HeaderCrc && verify && this.uint16(starts[field]) !== headerCrc(bytes.slice(0, -2))) {

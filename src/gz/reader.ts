@@ -1,6 +1,5 @@
 import type { FrameReader } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
-import { GzipMagic } from '../frame/signature.js';
 import type { Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { prepareCrc32, updateCrc32 } from './crc32.js';
@@ -9,7 +8,7 @@ import { GzHeaderParser, GzipLimit } from './header.js';
 export class GzReader implements FrameReader {
   readonly format: Format = 'gzip';
   readonly trailerLength: number = GzipLimit.TrailerLength;
-  parser: GzHeaderParser = new GzHeaderParser();
+  parser: GzHeaderParser = new GzHeaderParser(false);
   checksum: number = 0;
 
   /** Modulo 2^32, as the trailer has it. */
@@ -22,16 +21,13 @@ export class GzReader implements FrameReader {
 
   reset(afterMagic: boolean): void {
     this.checksum = this.size = 0;
-    this.parser = new GzHeaderParser();
-    if (afterMagic) for (const byte of [GzipMagic.First, GzipMagic.Second]) this.parser.push(byte, true);
+    this.parser = new GzHeaderParser(afterMagic);
   }
 
   readHeader(io: Transfer, verify: boolean): boolean {
     while (io.read < io.input.length) if (this.parser.push(io.input[io.read++], verify)) return true;
     return false;
   }
-
-  chooseDictionary(): undefined {}
 
   update(bytes: Uint8Array): void {
     this.checksum = updateCrc32(this.checksum, bytes);
@@ -40,10 +36,9 @@ export class GzReader implements FrameReader {
 
   checkTrailerWord(word: number, end: number): void {
     if (end < GzipLimit.TrailerLength) {
-      if (word !== this.checksum)
-        throw new FlateError('BAD_CHECKSUM', 'incorrect data check: the CRC-32 does not match');
+      if (word !== this.checksum) throw new FlateError('BAD_CHECKSUM', 'incorrect data check: CRC-32 mismatch');
     } else if (word !== this.size) {
-      throw new FlateError('BAD_CHECKSUM', 'incorrect length check: the size does not match');
+      throw new FlateError('BAD_CHECKSUM', 'incorrect length check');
     }
   }
 }

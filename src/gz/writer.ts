@@ -1,7 +1,7 @@
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { FrameWriter } from '../frame/encoder.js';
 import type { DeflateOptions, Format } from '../frame/options.js';
-import { DEFLATE_METHOD, GzipMagic } from '../frame/signature.js';
+import { GzipMagic, Signature } from '../frame/signature.js';
 import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { prepareCrc32, headerCrc, updateCrc32 } from './crc32.js';
 import { Flag, GzipLimit, Offset } from './header.js';
@@ -81,7 +81,7 @@ export function headerTemplate(fields: GzHeaderOptions = {}): number[] {
   } = checkObject(fields, 'header');
   const flags =
     (checkBoolean(text, 'text') ? Flag.Text : 0) | (checkBoolean(headerCrc, 'headerCrc') ? Flag.HeaderCrc : 0);
-  const bytes: number[] = [GzipMagic.First, GzipMagic.Second, DEFLATE_METHOD, flags];
+  const bytes: number[] = [GzipMagic.First, GzipMagic.Second, Signature.DeflateMethod, flags];
   const seconds = typeof mtime === 'object' && mtime?.getTime ? Math.floor(mtime.getTime() / 1000) : (mtime as number);
   putInteger(bytes, checkInteger(seconds, 'mtime', 0, 0xffffffff), 4);
   bytes.push(0, checkInteger(os, 'os', 0, 255));

@@ -38,7 +38,6 @@ export interface Codec {
   /** Runs until input is used up, output is full or the stream ends. Data errors repeat on every later call. */
   run(io: Transfer, flush: Flush): Stop;
   reset(): void;
-  setDictionary(dictionary: Uint8Array): void;
 }
 
 export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);

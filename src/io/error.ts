@@ -10,8 +10,6 @@ export type FlateErrorCode =
   | 'WRITE_ZERO'
   | 'FINISHED';
 
-const BRAND: symbol = /* @__PURE__ */ Symbol.for('flate2-ts.FlateError');
-
 /** Every failure other than misuse, which throws `TypeError` or `RangeError`. */
 export class FlateError extends Error {
   override name: string = 'FlateError';
@@ -27,11 +25,12 @@ export class FlateError extends Error {
     super(message);
     this.code = code;
     this.offset = offset;
-    Object.defineProperty(this, BRAND, {});
   }
 
   /** Keeps `instanceof` true in a program that loads both the ESM and the CommonJS build. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return this === FlateError ? BRAND in Object(value) : super[Symbol.hasInstance](value);
+    return (
+      (this === FlateError && value instanceof Error && value.name === 'FlateError') || super[Symbol.hasInstance](value)
+    );
   }
 }

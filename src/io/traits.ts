@@ -79,12 +79,11 @@ export function peek(source: BufRead): Uint8Array {
 
 /** `bytes` is not empty. `offset` is for the error if the sink takes none. */
 export function writeSome(sink: Write, bytes: Uint8Array, offset: number): number {
-  const count = checkInteger(
-    uninterrupted(() => sink.write(bytes)),
-    'the result of write()',
-    0,
-    bytes.length,
-  );
-  if (!count) throw new FlateError('WRITE_ZERO', 'the sink took no bytes: it is full or its stream has ended', offset);
-  return count;
+  const count = uninterrupted(() => sink.write(bytes));
+  return checkWritten(count, bytes.length, offset);
+}
+
+export function checkWritten(count: number, offered: number, offset: number): number {
+  if (checkInteger(count, 'the result of write()', 0, offered)) return count;
+  throw new FlateError('WRITE_ZERO', 'the sink took no bytes: it is full or its stream has ended', offset);
 }

@@ -1,4 +1,5 @@
-import { type Decoder, Extent, Phase } from '../frame/decoder.js';
+import { awaitsDictionary } from '../codecs/decoders.js';
+import { type Decoder, Extent } from '../frame/decoder.js';
 import { toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, Stop, transfer, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
@@ -177,6 +178,6 @@ export abstract class DecoderPump<Inner extends Write> extends WritePump<Inner> 
 
   /** @internal Nothing is lost with a stream that never began, that lacks its dictionary, or whose fault the caller has seen. */
   protected override canAbandon(): boolean {
-    return !this.totalIn || this.hasReportedDataError() || (this.codec as Decoder).phase === Phase.Dictionary;
+    return !this.totalIn || this.hasReportedDataError() || awaitsDictionary(this.codec);
   }
 }

@@ -1,7 +1,9 @@
+import type { BlockDecoder } from '../deflate/decode/block-decoder.js';
 import { Limit } from '../deflate/format.js';
 import type { FrameReader } from '../frame/decoder.js';
+import type { DictionaryOffer } from '../frame/dictionary.js';
 import type { Format } from '../frame/options.js';
-import { DEFLATE_METHOD, ZLIB_CHECK_DIVISOR } from '../frame/signature.js';
+import { Signature } from '../frame/signature.js';
 import type { Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { Adler, updateAdler32 } from './adler32.js';
@@ -17,32 +19,35 @@ export class ZlibReader implements FrameReader {
   private headerLength: number = ZlibHeader.Length;
 
   /** A header that declares a window above `maxWindowSize` is refused. */
-  constructor(private readonly maxWindowSize: number = Limit.MaxDistance) {}
+  constructor(
+    readonly dictionary: DictionaryOffer,
+    private readonly maxWindowSize: number = Limit.MaxDistance,
+  ) {}
 
   reset(): void {
+    this.dictionary.reset();
     this.checksum = Adler.Initial;
     this.headerRead = this.dictionaryId = 0;
     this.headerLength = ZlibHeader.Length;
   }
 
-  readHeader(io: Transfer): boolean {
+  readHeader(io: Transfer, _verify: boolean, inflater: BlockDecoder): boolean {
     while (this.headerRead < this.headerLength) {
       if (io.read === io.input.length) return false;
       // The first two bytes pass through here too, before the id pushes them out.
       this.dictionaryId = (this.dictionaryId << 8) | io.input[io.read++];
       if (++this.headerRead === ZlibHeader.Length) this.judge(this.dictionaryId);
     }
+    if (this.namesDictionary()) {
+      this.checkDictionary();
+      this.dictionary.applyTo(inflater);
+    }
     return true;
   }
 
-  chooseDictionary(offered: Uint8Array | undefined): Uint8Array | undefined {
-    if (this.headerLength === ZlibHeader.Length) return undefined;
-    if (offered && updateAdler32(Adler.Initial, offered) === this.dictionaryId) return offered;
-    const id = this.dictionaryId >>> 0;
-    const cause = offered ? 'wrong dictionary' : 'need dictionary';
-    const error = new FlateError('NEED_DICTIONARY', `${cause}: pass the one whose Adler-32 is 0x${id.toString(16)}`);
-    error.dictionaryId = id;
-    throw error;
+  /** Whether the header is complete and names a dictionary. */
+  namesDictionary(): boolean {
+    return this.headerRead === ZlibHeader.LengthWithDictionary;
   }
 
   update(bytes: Uint8Array): void {
@@ -52,13 +57,23 @@ export class ZlibReader implements FrameReader {
   checkTrailerWord(word: number): void {
     const bigEndian = (word << 24) | ((word & 0xff00) << 8) | ((word >> 8) & 0xff00) | (word >>> 24);
     if (bigEndian !== this.checksum) {
-      throw new FlateError('BAD_CHECKSUM', 'incorrect data check: the Adler-32 does not match');
+      throw new FlateError('BAD_CHECKSUM', 'incorrect data check: Adler-32 mismatch');
     }
   }
 
+  private checkDictionary(): void {
+    const offered = this.dictionary.current;
+    if (offered && updateAdler32(Adler.Initial, offered) === this.dictionaryId) return;
+    const id = this.dictionaryId >>> 0;
+    const cause = offered ? 'wrong dictionary' : 'need dictionary';
+    const error = new FlateError('NEED_DICTIONARY', `${cause}: pass the one whose Adler-32 is 0x${id.toString(16)}`);
+    error.dictionaryId = id;
+    throw error;
+  }
+
   private judge(header: number): void {
-    if (header % ZLIB_CHECK_DIVISOR) throw new FlateError('BAD_HEADER', 'incorrect header check: not zlib');
-    if (((header >> ZlibHeader.MethodShift) & ZlibHeader.MethodMask) !== DEFLATE_METHOD) {
+    if (header % Signature.ZlibDivisor) throw new FlateError('BAD_HEADER', 'incorrect header check: not zlib');
+    if (((header >> ZlibHeader.MethodShift) & ZlibHeader.MethodMask) !== Signature.DeflateMethod) {
       throw new FlateError('BAD_HEADER', 'unknown compression method');
     }
     if (ZlibHeader.SmallestWindow << (header >> ZlibHeader.WindowShift) > this.maxWindowSize) {

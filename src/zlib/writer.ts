@@ -1,7 +1,7 @@
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { FrameWriter } from '../frame/encoder.js';
 import type { Format } from '../frame/options.js';
-import { DEFLATE_METHOD, ZLIB_CHECK_DIVISOR } from '../frame/signature.js';
+import { Signature } from '../frame/signature.js';
 import { Adler, updateAdler32 } from './adler32.js';
 import { ZlibHeader } from './header.js';
 
@@ -25,10 +25,10 @@ export class ZlibWriter implements FrameWriter {
     const levelHint = isFastest(settings) ? 0 : 2 + Math.sign(settings.level - Level.Default);
     let header =
       ((Math.clz32(ZlibHeader.SmallestWindow) - Math.clz32(windowSize)) << ZlibHeader.WindowShift) |
-      (DEFLATE_METHOD << ZlibHeader.MethodShift) |
+      (Signature.DeflateMethod << ZlibHeader.MethodShift) |
       (levelHint << ZlibHeader.LevelShift) |
       (dictionaryId === undefined ? 0 : ZlibHeader.DictionaryFlag);
-    header += ZLIB_CHECK_DIVISOR - (header % ZLIB_CHECK_DIVISOR);
+    header += Signature.ZlibDivisor - (header % Signature.ZlibDivisor);
     return [header >> 8, header & 0xff, ...(dictionaryId === undefined ? [] : bigEndian(dictionaryId))];
   }
 

@@ -139,7 +139,7 @@ test.for([
   [TypeError, 'verify', () => gunzip(EMPTY, { verify: 'no' })],
   [RangeError, 'trailing', () => gunzip(EMPTY, { trailing: 'allow' })],
   [TypeError, 'dictionar', () => gzip('', { dictionary: text })],
-  [TypeError, 'dictionar', () => gunzip(EMPTY, { dictionary: text })],
+  [TypeError, 'dictionar', () => new Decompress({ format: 'gzip' }).setDictionary(text)],
   [RangeError, 'mtime', () => gzip('', { header: { mtime: Date.now() } })],
   [RangeError, 'mtime', () => gzip('', { header: { mtime: new Date(NaN) } })],
   [TypeError, 'mtime', () => gzip('', { header: { mtime: null } })],

@@ -49,8 +49,10 @@ export const enum Table {
   End = Precode + (1 << Limit.MaxPrecodeLength),
 }
 
-/** A loop copies up to this many entries faster than a call to the engine does. */
-const SHORT_COPY: number = 32;
+const enum Copy {
+  /** A loop copies up to this many entries faster than a call to the engine does. */
+  Short = 32,
+}
 
 /** An entry without its codeword length. */
 function symbolEntry(table: Table, symbol: number): number {
@@ -135,7 +137,7 @@ export function buildTable(cells: Int32Array, table: Table, start: number, end: 
   for (let length = 1; length <= rootBits; length++) {
     // Shorter codewords ignore the bit that this length adds, so the root doubles by repeating itself.
     const half = next > Work.Sorted ? 1 << (length - 1) : 0;
-    if (half > SHORT_COPY) cells.copyWithin(table + half, table, table + half);
+    if (half > Copy.Short) cells.copyWithin(table + half, table, table + half);
     else for (let at: number = table; at < table + half; at++) cells[at + half] = cells[at];
     for (const lengthEnd = cells[Work.Offsets + length]; next < lengthEnd; next++) {
       const entry = (cells[table + codeword] = cells[next]);

@@ -14,8 +14,8 @@ export class BitWriter {
   bitCount: number = 0;
 
   constructor(slab: Slab, capacity: number) {
-    this.bytes = slab.take(Uint8Array, capacity + Size.Word);
-    this.view = wordView(this.bytes);
+    this.bytes = slab(Uint8Array, capacity + Size.Word);
+    this.view = wordView(this.bytes, 0, this.bytes.length);
   }
 
   reset(): void {

@@ -1,6 +1,6 @@
 import { Flush, Stop, type Transfer } from '../../io/codec.js';
 import { Limit } from '../format.js';
-import type { Slab } from '../slab.js';
+import { separateArrays, type Slab } from '../slab.js';
 import { BitWriter } from './bit-writer.js';
 import { BlockWriter } from './block-writer.js';
 import { isWorthSplitting } from './entropy.js';
@@ -58,15 +58,15 @@ export class Deflater {
     if (this.parser.lacksMemoryFor(settings)) {
       if (!this.mayAllocate)
         throw new RangeError('levels above 9 need more memory: with an allocator, start at such a level');
-      this.parser.reserve();
+      this.parser.reserve(separateArrays);
     }
     if (settings.level !== this.requested.level || settings.strategy !== this.requested.strategy)
       this.requested = settings;
   }
 
-  /** Whether all input taken so far is in written blocks. */
-  isBetweenBlocks(): boolean {
-    return this.window.position === this.window.end && !this.unwrittenBytes();
+  /** How much of the input taken so far is not yet in a written block. */
+  heldBytes(): number {
+    return this.window.end - this.window.position + this.unwrittenBytes();
   }
 
   /** Adds bytes that matches may refer to but that are not encoded. Only between blocks. */

@@ -20,8 +20,8 @@ export class DynamicHeader {
   private precodeCount: number = 0;
 
   constructor(slab: Slab) {
-    this.items = slab.take(Uint16Array, Slot.Count);
-    this.counts = slab.take(Int32Array, Precode.Count);
+    this.items = slab(Uint16Array, Slot.Count);
+    this.counts = slab(Int32Array, Precode.Count);
     this.precode = new HuffmanCode(slab, Precode.Count, Limit.MaxPrecodeLength);
   }
 

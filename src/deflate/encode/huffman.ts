@@ -39,13 +39,13 @@ export class HuffmanCode {
     private readonly symbolCount: number,
     private readonly maxLength: number,
   ) {
-    this.symbols = slab.take(Uint16Array, symbolCount);
-    this.lengths = slab.take(Uint8Array, symbolCount);
-    this.codewords = slab.take(Uint16Array, symbolCount);
-    this.leaves = slab.take(Int32Array, symbolCount);
-    this.nodes = slab.take(Int32Array, symbolCount);
-    this.buckets = slab.take(Uint16Array, Leaf.MaxBuckets);
-    this.perLength = slab.take(Uint16Array, Limit.MaxCodeLength + 1);
+    this.symbols = slab(Uint16Array, symbolCount);
+    this.lengths = slab(Uint8Array, symbolCount);
+    this.codewords = slab(Uint16Array, symbolCount);
+    this.leaves = slab(Int32Array, symbolCount);
+    this.nodes = slab(Int32Array, symbolCount);
+    this.buckets = slab(Uint16Array, Leaf.MaxBuckets);
+    this.perLength = slab(Uint16Array, Limit.MaxCodeLength + 1);
   }
 
   /** Chooses the lengths for the counts that start at `first`. */

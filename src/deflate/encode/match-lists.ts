@@ -17,8 +17,8 @@ export class MatchLists {
   readonly counts: Uint8Array;
 
   constructor(slab: Slab, stepLength: number) {
-    this.matches = slab.take(Int32Array, stepLength * Listed.PerPosition);
-    this.counts = slab.take(Uint8Array, stepLength);
+    this.matches = slab(Int32Array, stepLength * Listed.PerPosition);
+    this.counts = slab(Uint8Array, stepLength);
   }
 
   fill(window: Window, stop: number, { depth, niceLength }: Settings): void {

@@ -30,6 +30,7 @@ export function parseLazy(window: Window, tokens: Tokens, stop: number, settings
   const maxDepth = settings.depth | 0;
   const niceLength = settings.niceLength | 0;
   const lazyLength = settings.lazyLength | 0;
+  const goodLength = Math.max(settings.goodLength, 1) | 0;
   let position = window.position | 0;
   let cell = tokens.end | 0;
   // The match at `position - 1`, if one is held.
@@ -61,7 +62,7 @@ export function parseLazy(window: Window, tokens: Tokens, stop: number, settings
       let probe = anchor === here ? (position + length + 1 - Size.Word) | 0 : position;
       let word = view.getInt32(probe, true);
       for (
-        let depth = heldLength ? (maxDepth + 1) >> 1 : maxDepth;
+        let depth = heldLength >= goodLength ? (maxDepth + 1) >> 1 : maxDepth;
         depth && reach <= maxDistance;
         depth = (depth - 1) | 0
       ) {

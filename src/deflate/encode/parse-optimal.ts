@@ -37,12 +37,12 @@ export class OptimalParser {
 
   constructor(slab: Slab, stepLength: number) {
     this.lists = new MatchLists(slab, stepLength);
-    this.history = slab.take(Float32Array, Slot.Count);
-    this.trial = slab.take(Int32Array, Slot.Count + 1);
-    this.slotPrices = slab.take(Int32Array, Slot.Count);
-    this.lengthPrices = slab.take(Int32Array, Limit.MaxMatch + 1);
-    this.pathPrices = slab.take(Int32Array, stepLength + Limit.MaxMatch);
-    this.choices = slab.take(Int32Array, stepLength);
+    this.history = slab(Float32Array, Slot.Count);
+    this.trial = slab(Int32Array, Slot.Count + 1);
+    this.slotPrices = slab(Int32Array, Slot.Count);
+    this.lengthPrices = slab(Int32Array, Limit.MaxMatch + 1);
+    this.pathPrices = slab(Int32Array, stepLength + Limit.MaxMatch);
+    this.choices = slab(Int32Array, stepLength);
   }
 
   restart(): void {

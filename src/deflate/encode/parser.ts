@@ -1,4 +1,4 @@
-import { allocate, type Slab } from '../slab.js';
+import type { Slab } from '../slab.js';
 import { Method, type Settings } from './levels.js';
 import { parseFast } from './parse-fast.js';
 import { parseLazy } from './parse-lazy.js';
@@ -34,10 +34,9 @@ export class Parser {
     return settings.method === Method.Optimal && !this.optimal;
   }
 
-  /** Reserves what the densest levels need, from `slab` or else anew. */
-  reserve(slab?: Slab): void {
-    const layout = (slab: Slab): OptimalParser => new OptimalParser(slab, this.stepLength);
-    this.optimal = slab ? layout(slab) : allocate(layout);
+  /** Takes what the densest levels need. */
+  reserve(slab: Slab): void {
+    this.optimal = new OptimalParser(slab, this.stepLength);
   }
 
   /** Starts afresh with `settings`. A rehash must follow. */

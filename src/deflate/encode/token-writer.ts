@@ -27,7 +27,7 @@ export class TokenWriter {
   private endOfBlock: number = 0;
 
   constructor(slab: Slab) {
-    this.codes = slab.take(Int32Array, Code.Count);
+    this.codes = slab(Int32Array, Code.Count);
   }
 
   /** Slots must come in order: symbol 284 also fills the place of length 258, and symbol 285 then takes it over. */

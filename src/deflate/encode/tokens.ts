@@ -67,9 +67,9 @@ export class Tokens {
   recentBytes: number = 0;
 
   constructor(slab: Slab, maxTokens: number) {
-    this.cells = slab.take(Int32Array, Token.FirstCell + maxTokens);
+    this.cells = slab(Int32Array, Token.FirstCell + maxTokens);
     this.recentCounts = this.cells.subarray(0, Slot.Count);
-    this.blockCounts = slab.take(Int32Array, Slot.Count);
+    this.blockCounts = slab(Int32Array, Slot.Count);
   }
 
   reset(): void {

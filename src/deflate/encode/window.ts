@@ -11,8 +11,10 @@ export const enum Hash {
   NoLink = 0xffff,
 }
 
-/** Keeps `base` a small integer on every engine: it never reaches four times this. */
-const BASE_LIMIT: number = 1 << 28;
+const enum Base {
+  /** Keeps `base` a small integer on every engine: it never reaches four times this. */
+  Limit = 1 << 28,
+}
 
 /** Hashes three to seven bytes: the word at `position`, unless `multiplier` is 0, and the three bytes `toLast` further on. */
 export const hashAt = (view: DataView, position: number, multiplier: number, toLast: number, shift: number): number =>
@@ -59,7 +61,7 @@ export class Window {
   /** How many bytes are hashed, and so the shortest match that is found. */
   hashLength: number = Size.Word;
   /** Starts at the limit, so that the first reset clears the table: the slab may hold anything. */
-  base: number = BASE_LIMIT;
+  base: number = Base.Limit;
   linkStart: number = 0;
   /** Matches may not reach before this. */
   historyStart: number = 0;
@@ -79,10 +81,10 @@ export class Window {
   ) {
     const kept = Math.max(size, maxBlockBytes + strideLength);
     this.capacity = kept + strideLength + stepLength + Size.Lookahead;
-    this.bytes = slab.take(Uint8Array, this.capacity + 2 * Size.Word);
-    this.view = wordView(this.bytes);
-    this.head = slab.take(Int32Array, 1 << hashBits);
-    this.links = slab.take(Uint16Array, size + strideLength + stepLength + Size.Lookahead);
+    this.bytes = slab(Uint8Array, this.capacity + 2 * Size.Word);
+    this.view = wordView(this.bytes, 0, this.bytes.length);
+    this.head = slab(Int32Array, 1 << hashBits);
+    this.links = slab(Uint16Array, size + strideLength + stepLength + Size.Lookahead);
   }
 
   reset(): void {
@@ -104,7 +106,7 @@ export class Window {
   /** Empties the hash table. The next step fills it again from the history. */
   rehash(): void {
     this.base += this.capacity + this.size;
-    if (this.base > BASE_LIMIT) {
+    if (this.base > Base.Limit) {
       this.head.fill(0);
       this.base = this.capacity + this.size;
     }
@@ -152,7 +154,7 @@ export class Window {
     this.historyStart = Math.max(this.historyStart - shift, 0);
     // Triggered by this stream's length alone, so that the output cannot depend on what ran before.
     this.slidSinceRehash += shift;
-    if (this.slidSinceRehash > BASE_LIMIT) this.rehash();
+    if (this.slidSinceRehash > Base.Limit) this.rehash();
   }
 }
 

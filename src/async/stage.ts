@@ -1,0 +1,85 @@
+import { Level } from '../deflate/encode/levels.js';
+import type { Encoder } from '../frame/encoder.js';
+import { type Bytes, toBytes } from '../io/arguments.js';
+import { type Codec, Flush, NO_BYTES, Stop, transfer } from '../io/codec.js';
+import { BUFFER_SIZE } from '../io/traits.js';
+import { isTurnOver, nextTurn } from './event-loop.js';
+
+export type Chunks = AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined>;
+
+/** A transformation of a byte stream. It works only as its output is asked for, and the caller owns each chunk. */
+export interface Stage {
+  process(input: Uint8Array, flush: Flush): Chunks;
+  /** Called when the stream is given up before its end. */
+  cancel?(): void;
+}
+
+/** How much input a codec gets between looks at the clock: a few milliseconds' worth at its slowest. */
+const enum Slice {
+  Decoding = 1 << 16,
+  Encoding = 1 << 14,
+  Densest = 1 << 12,
+}
+
+export function encoderStage(encoder: Encoder): Stage {
+  return codecStage(encoder, encoder.deflater.requested.level >= Level.Best ? Slice.Densest : Slice.Encoding);
+}
+
+export function decoderStage(decoder: Codec): Stage {
+  return codecStage(decoder, Slice.Decoding);
+}
+
+/** The one asynchronous pump. */
+function codecStage(codec: Codec, sliceLength: number): Stage {
+  const output = new Uint8Array(BUFFER_SIZE);
+  return {
+    async *process(input: Uint8Array, flush: Flush): Chunks {
+      const io = transfer(NO_BYTES, output);
+      for (let taken = 0, isDone = false; !isDone; taken += io.read) {
+        if (isTurnOver()) await nextTurn();
+        io.input = input.subarray(taken, taken + sliceLength);
+        io.read = 0;
+        const isLastSlice = taken + sliceLength >= input.length;
+        let stop: Stop | undefined;
+        try {
+          stop = codec.run(io, isLastSlice ? flush : Flush.None);
+          isDone = stop === Stop.End || (stop === Stop.NeedInput && isLastSlice);
+        } finally {
+          // Also after a data error: bytes decoded before it come first.
+          if (io.written && (isDone || stop !== Stop.NeedInput)) {
+            yield new Uint8Array(output.subarray(0, io.written));
+            io.written = 0;
+          }
+        }
+      }
+    },
+  };
+}
+
+/** Any iterable of bytes, a `ReadableStream` of them, or the bytes themselves. */
+export type ByteSource = AsyncIterable<Bytes> | Iterable<Bytes> | ReadableStream<Bytes> | Bytes;
+
+/** Runs all of `source` through `stage`. Leaving early, or an error, releases the source. */
+export async function* runStage(stage: Stage, source: ByteSource): Chunks {
+  try {
+    for await (const chunk of iterate(source)) yield* stage.process(toBytes(chunk, 'a chunk'), Flush.None);
+    yield* stage.process(NO_BYTES, Flush.Finish);
+  } finally {
+    stage.cancel?.();
+  }
+}
+
+function iterate(source: ByteSource): AsyncIterable<Bytes> | Iterable<Bytes> {
+  if ('byteLength' in source) return [source];
+  return 'getReader' in source ? readAll(source) : source;
+}
+
+/** Not every browser can iterate a `ReadableStream`. */
+async function* readAll(stream: ReadableStream<Bytes>): AsyncGenerator<Bytes, void, undefined> {
+  const reader = stream.getReader();
+  try {
+    for (let next; !(next = await reader.read()).done;) yield next.value;
+  } finally {
+    await reader.cancel().finally((): void => reader.releaseLock());
+  }
+}

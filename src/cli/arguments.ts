@@ -1,0 +1,116 @@
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { Level } from '../deflate/encode/levels.js';
+import type { Format } from '../frame/options.js';
+import { checkChoice, checkInteger } from '../io/arguments.js';
+
+export const HELP: string = `Usage: flate2 [option]... [file]...
+Compress or decompress files in place. With no file, or with -, use standard input and output.
+
+  -c, --stdout        write to standard output and keep the files
+  -d, --decompress    decompress
+  -f, --force         overwrite files, follow links, write to a terminal; with -dc, pass other data through
+  -k, --keep          keep the input files
+  -l, --list          list sizes and names
+  -n, --no-name       neither save nor restore the name and time (the default when decompressing)
+  -N, --name          save or restore them (the default when compressing)
+  -p, --processes N   compress gzip on N threads (default: all cores, for large inputs)
+  -q, --quiet         print no warnings and no progress
+  -S, --suffix SUF    use SUF instead of .gz
+  -t, --test          check that the files decode
+  -v, --verbose       print sizes and speed
+  -1 ... -9           from fastest (--fast) to dense (--best); the default is -6
+  -10, -11, -12       densest, and slow; also --level N
+      --format FMT    gzip (the default), zlib (.zz) or raw (.deflate); to decompress, also auto
+  -h, --help          print this help
+  -V, --version       print the version
+
+The exit status is 0 for success, 1 after an error, and 2 after only warnings.
+`;
+
+export interface Command {
+  action: 'compress' | 'decompress' | 'test' | 'list' | 'help' | 'version';
+  files: string[];
+  toStdout: boolean;
+  force: boolean;
+  keep: boolean;
+  /** Whether the name and time go into the header, or come out of it. */
+  usesName: boolean;
+  verbosity: 'quiet' | 'normal' | 'verbose';
+  level: number;
+  threads: number | undefined;
+  format: Format | 'auto' | undefined;
+  suffix: string | undefined;
+}
+
+const flag = (short?: string): { type: 'boolean'; short?: string } => ({ type: 'boolean', ...(short && { short }) });
+
+const OPTIONS: NonNullable<ParseArgsConfig['options']> = {
+  stdout: flag('c'),
+  'to-stdout': flag(),
+  decompress: flag('d'),
+  uncompress: flag(),
+  force: flag('f'),
+  keep: flag('k'),
+  list: flag('l'),
+  'no-name': flag('n'),
+  name: flag('N'),
+  quiet: flag('q'),
+  test: flag('t'),
+  verbose: flag('v'),
+  fast: flag(),
+  best: flag(),
+  help: flag('h'),
+  version: flag('V'),
+  processes: { type: 'string', short: 'p' },
+  suffix: { type: 'string', short: 'S' },
+  format: { type: 'string' },
+  level: { type: 'string' },
+  ...Object.fromEntries([...'0123456789'].map((digit) => [digit, flag(digit)])),
+};
+
+function parseInteger(text: string, name: string, min: number, max?: number): number {
+  if (!/^\d+$/.test(text)) throw new RangeError(`${name} must be a whole number, not ${JSON.stringify(text)}`);
+  return checkInteger(Number(text), name, min, max);
+}
+
+/** Throws if the arguments make no sense. Of two options that contradict each other, the later wins. */
+export function parseCommand(args: string[]): Command {
+  const { values, positionals, tokens } = parseArgs({ args, options: OPTIONS, allowPositionals: true, tokens: true });
+  const { suffix, format, processes } = values as Record<string, string | undefined>;
+  const isSet = (...names: string[]): boolean => names.some((name) => name in values);
+  const actions = ['help', 'version', 'list', 'test'] as const;
+  const action = actions.find((name) => isSet(name)) ?? (isSet('decompress', 'uncompress') ? 'decompress' : 'compress');
+
+  let usesName = action === 'compress';
+  let verbosity: Command['verbosity'] = 'normal';
+  let level = String(Level.Default);
+  let digitsIndex = -1;
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue;
+    const { name, index, value } = token;
+    if (name === 'name' || name === 'no-name') usesName = name === 'name';
+    if (name === 'quiet' || name === 'verbose') verbosity = name;
+    level = { level: value, fast: '1', best: '9' }[name] ?? level;
+    // parseArgs reads -12 as -1 -2.
+    const isDigit = /^\d$/.test(name);
+    if (isDigit) level = (index === digitsIndex ? level : '') + name;
+    digitsIndex = isDigit ? index : -1;
+  }
+
+  if (format !== undefined)
+    checkChoice(format, '--format', ['gzip', 'zlib', 'raw', ...(action === 'compress' ? [] : ['auto'])]);
+  if (suffix === '' || /[/\\]/.test(suffix ?? '')) throw new RangeError(`invalid suffix ${JSON.stringify(suffix)}`);
+  return {
+    action,
+    files: positionals.length ? positionals : ['-'],
+    toStdout: isSet('stdout', 'to-stdout'),
+    force: isSet('force'),
+    keep: isSet('keep'),
+    usesName,
+    verbosity,
+    level: parseInteger(level, 'the level', 0, Level.Densest),
+    threads: processes === undefined ? undefined : parseInteger(processes, '--processes', 1),
+    format: format as Command['format'],
+    suffix,
+  };
+}

@@ -1,0 +1,48 @@
+import { basename, dirname, join } from 'node:path';
+import type { Format } from '../frame/options.js';
+import type { Command } from './arguments.js';
+
+/** Each suffix, its format, and what replaces it on decompressing. The first of each format is the one we write. */
+const SUFFIXES: readonly (readonly [suffix: string, format: Format, replacement: string])[] = [
+  ['.gz', 'gzip', ''],
+  ['.zz', 'zlib', ''],
+  ['.deflate', 'raw', ''],
+  ['.tgz', 'gzip', '.tar'],
+  ['.taz', 'gzip', '.tar'],
+  ['-gz', 'gzip', ''],
+  ['.z', 'gzip', ''],
+  ['-z', 'gzip', ''],
+  ['_z', 'gzip', ''],
+];
+
+export function suffixToWrite({ suffix, format = 'gzip' }: Command): string {
+  return suffix ?? (SUFFIXES.find((row) => row[1] === format) ?? SUFFIXES[0])[0];
+}
+
+export interface CompressedName {
+  suffix: string;
+  format: Format;
+  plainPath: string;
+}
+
+/** What the suffix of `path` says, if it has one that we know. */
+export function recognise(path: string, command: Command): CompressedName | undefined {
+  const name = basename(path).toLowerCase();
+  const rows = command.suffix ? [[command.suffix, 'gzip', ''] as const, ...SUFFIXES] : SUFFIXES;
+  const row = rows.find(([suffix]) => name.length > suffix.length && name.endsWith(suffix.toLowerCase()));
+  return row && { suffix: row[0], format: row[1], plainPath: path.slice(0, -row[0].length) + row[2] };
+}
+
+/** Where a name from a header leads: beside the input, whatever folders it names. `undefined` if it names no file. */
+export function storedPath(input: string, stored: string | undefined): string | undefined {
+  const name = stored?.split(/[/\\]/).at(-1);
+  return name && name !== '.' && name !== '..' ? join(dirname(input), name) : undefined;
+}
+
+/** Escapes what a terminal would act on, or what would disguise the text around it. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (character) => {
+    const code = character.charCodeAt(0);
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u${code.toString(16).padStart(4, '0')}`;
+  });
+}

@@ -1,0 +1,108 @@
+import { getSystemErrorMap } from 'node:util';
+import { FlateError } from '../io/error.js';
+import type { Command } from './arguments.js';
+import { printable } from './names.js';
+
+export const enum Status {
+  Success = 0,
+  Error = 1,
+  Warning = 2,
+  /** What a shell reports for a program that SIGPIPE ended. */
+  ClosedPipe = 141,
+}
+
+/** The command's standard streams. */
+export interface Stdio {
+  input(): AsyncIterable<Uint8Array>;
+  outputFd: number;
+  writeError(text: string): void;
+  isTerminal: { input: boolean; output: boolean; error: boolean };
+}
+
+const enum ProgressMilliseconds {
+  BeforeFirst = 500,
+  Between = 200,
+}
+
+const ERASE_LINE: string = '\r\x1b[K';
+
+/** The library's advice, as it applies to the command. */
+const ADVICE: readonly (readonly [string, string])[] = [
+  ['use unzlib', 'use --format zlib'],
+  ['use gunzip', 'use --format gzip'],
+];
+
+export function describeError(error: unknown): string {
+  if (error instanceof FlateError) {
+    return `${ADVICE.reduce((message, [from, to]) => message.replace(from, to), error.message)} (at byte ${error.offset})`;
+  }
+  const { errno = 0, message } = error as NodeJS.ErrnoException;
+  return getSystemErrorMap().get(errno)?.[1] ?? message;
+}
+
+export function savedPercent(plain: number, compressed: number): string {
+  return `${(plain ? 100 * (1 - compressed / plain) : 0).toFixed(1)}%`;
+}
+
+/** Everything that goes to standard error, and the exit status that it adds up to. */
+export class Reporter {
+  status: Status = Status.Success;
+  private startTime: number = 0;
+  private nextProgressTime: number = 0;
+  private showsProgress: boolean = false;
+
+  constructor(
+    private readonly stdio: Stdio,
+    private readonly verbosity: Command['verbosity'],
+  ) {}
+
+  error(message: string): void {
+    this.status = Status.Error;
+    this.print(`flate2: ${message}`);
+  }
+
+  warn(message: string): void {
+    if (this.status === Status.Success) this.status = Status.Warning;
+    this.note(message);
+  }
+
+  /** A warning that leaves the status alone. */
+  note(message: string): void {
+    if (this.verbosity !== 'quiet') this.print(`flate2: ${message}`);
+  }
+
+  startFile(): void {
+    this.startTime = performance.now();
+    this.nextProgressTime = this.startTime + ProgressMilliseconds.BeforeFirst;
+  }
+
+  progress(name: string, bytesRead: number, size: number | undefined): void {
+    if (!this.stdio.isTerminal.error || this.verbosity === 'quiet' || performance.now() < this.nextProgressTime) return;
+    this.nextProgressTime = performance.now() + ProgressMilliseconds.Between;
+    const amount = size ? `${Math.floor((100 * bytesRead) / size)}%` : `${(bytesRead / 1e6).toFixed(0)} MB`;
+    // The end of the name only, so that the line does not wrap.
+    this.stdio.writeError(`${ERASE_LINE}${printable(name).slice(-50)}: ${amount}, ${this.speed(bytesRead)}`);
+    this.showsProgress = true;
+  }
+
+  endProgress(): void {
+    if (this.showsProgress) this.stdio.writeError(ERASE_LINE);
+    this.showsProgress = false;
+  }
+
+  summary(name: string, plain: number, compressed: number, outcome: string): void {
+    if (this.verbosity !== 'verbose') return;
+    this.print(
+      `${name}: ${savedPercent(plain, compressed)} (${plain} bytes, ${compressed} compressed, ${this.speed(plain)})${outcome}`,
+    );
+  }
+
+  private speed(bytes: number): string {
+    return `${(bytes / (performance.now() - this.startTime) / 1000).toFixed(1)} MB/s`;
+  }
+
+  private print(line: string): void {
+    this.endProgress();
+    this.stdio.writeError(`${printable(line)}\n`);
+  }
+}

@@ -1,0 +1,28 @@
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { createDecoder } from '../../codecs/decoders.js';
+import { createEncoder } from '../../codecs/encoders.js';
+import type { GzipOptions } from '../../gz/writer.js';
+import type { GunzipOptions } from '../../one-shot-decode.js';
+import type { Task } from '../protocol.js';
+import { fileTasksUrl } from './locations.js';
+
+function fileTask(name: string, path: string | URL, options: unknown): Task {
+  return {
+    module: fileTasksUrl(),
+    export: name,
+    args: [path instanceof URL ? fileURLToPath(path) : resolve(path), options],
+  };
+}
+
+/** A task for `reader` that decodes every member of a gzip file. */
+export function gunzipFile(path: string | URL, options?: GunzipOptions): Task {
+  createDecoder('gzip', options);
+  return fileTask('openGunzip', path, options);
+}
+
+/** A task for `writer` that creates or replaces a gzip file. The options are checked now, before any file is touched. */
+export function gzipFile(path: string | URL, options?: GzipOptions): Task {
+  createEncoder('gzip', options);
+  return fileTask('openGzip', path, options);
+}

@@ -1,0 +1,29 @@
+export * from './constants.js';
+export {
+  compressBound,
+  deflateBound,
+  deflateGetDictionary,
+  deflateParams,
+  deflatePending,
+  deflatePrime,
+  deflateSetDictionary,
+  deflateSetHeader,
+  deflateTune,
+} from './deflate-control.js';
+export { deflate, deflateCopy, deflateEnd, deflateInit, deflateInit2, deflateReset } from './deflate.js';
+export { GZheader } from './gz-header.js';
+export { inflateBack, inflateBackEnd, inflateBackInit, type InFunction, type OutFunction } from './inflate-back.js';
+export {
+  inflateGetDictionary,
+  inflateGetHeader,
+  inflateMark,
+  inflatePrime,
+  inflateSetDictionary,
+  inflateSync,
+  inflateSyncPoint,
+  inflateValidate,
+} from './inflate-control.js';
+export { inflate, inflateCopy, inflateEnd, inflateInit, inflateInit2, inflateReset, inflateReset2 } from './inflate.js';
+export { compress, compress2, uncompress, uncompress2 } from './one-shot.js';
+export { type Ref, ZStream } from './stream.js';
+export { adler32, adler32_combine, crc32, crc32_combine, zError, zlibVersion } from './utilities.js';

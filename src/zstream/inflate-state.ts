@@ -1,0 +1,123 @@
+import { createReader, type DecoderFormat, inflaterLayout, readerOf } from '../codecs/decoders.js';
+import { State } from '../deflate/decode/block-decoder.js';
+import type { Inflater } from '../deflate/decode/inflater.js';
+import { allocate, type Allocator } from '../deflate/slab.js';
+import { Decoder, Extent, Phase } from '../frame/decoder.js';
+import { Field } from '../gz/header.js';
+import { GzReader } from '../gz/reader.js';
+import { ZlibHeader } from '../zlib/header.js';
+import { ZlibReader } from '../zlib/reader.js';
+import type { GZheader } from './gz-header.js';
+import { StateTable } from './stream.js';
+
+export type Wrapper = Exclude<DecoderFormat, 'auto'>;
+
+/** What `data_type` adds to the count of unused bits. */
+const enum DataType {
+  InLastBlock = 64,
+  AtBoundary = 128,
+  AfterBlockHeader = 256,
+}
+
+export class InflateState {
+  readonly inflater: Inflater;
+  wrapper: Wrapper;
+  decoder: Decoder;
+  /** The caller's object, to be filled when the header has been read. */
+  header: { current: GZheader | null } = { current: null };
+  /** While `inflateSync` searches: how many bytes of the marker it has seen. */
+  markerSeen: number | undefined = undefined;
+  /** Whether the boundary after a dictionary has yet to be reported to `Z_BLOCK`. */
+  owesStop: boolean = false;
+
+  constructor(
+    wrapper: Wrapper,
+    readonly windowBits: number,
+    allocator: Allocator | undefined,
+  ) {
+    this.inflater = allocate(inflaterLayout({ windowBits }), allocator);
+    this.wrapper = wrapper;
+    this.decoder = this.rewrap(wrapper);
+  }
+
+  /** Starts afresh with another wrapper, in the same memory. */
+  rewrap(wrapper: Wrapper): Decoder {
+    this.wrapper = wrapper;
+    return (this.decoder = new Decoder(
+      createReader(wrapper, undefined, this.inflater.windowSize),
+      {},
+      Extent.OneStream,
+      this.inflater,
+    ));
+  }
+
+  reset(): void {
+    this.decoder.reset();
+    this.forgetRequests();
+  }
+
+  /** Carries on from a block boundary with no history and no checks. Without a header so far, the stream becomes raw. */
+  resumeAtBoundary(): void {
+    const decoder = this.hasSeenHeader() ? this.decoder : this.rewrap('raw');
+    decoder.phase = Phase.Body;
+    decoder.error = undefined;
+    decoder.verify = false;
+    decoder.trailerRead = 0;
+    this.inflater.reset();
+    this.inflater.state = State.Boundary;
+    this.forgetRequests();
+  }
+
+  initialAdler(): number {
+    return this.wrapper === 'gzip' ? 0 : 1;
+  }
+
+  private forgetRequests(): void {
+    this.header = { current: null };
+    this.markerSeen = undefined;
+    this.owesStop = false;
+  }
+
+  /** The wrapper that the stream has, as far as is known. */
+  reader(): GzReader | ZlibReader | undefined {
+    const frame = readerOf(this.decoder);
+    return frame instanceof GzReader || frame instanceof ZlibReader ? frame : undefined;
+  }
+
+  /** Whether enough of a header has passed to tell zlib from gzip. */
+  private hasSeenHeader(): boolean {
+    const { phase, error } = this.decoder;
+    const reader = this.reader();
+    if (!reader) return false;
+    if (phase > Phase.Header) return true;
+    if (reader instanceof ZlibReader) return reader.headerRead >= ZlibHeader.Length && !error;
+    return (
+      reader.parser.field > Field.MethodAndFlags ||
+      (reader.parser.field === Field.MethodAndFlags && error !== undefined)
+    );
+  }
+
+  dataType(): number {
+    const { state, bitCount, isLastBlock } = this.inflater;
+    return (
+      bitCount +
+      8 * this.heldFrameBytes() +
+      (isLastBlock ? DataType.InLastBlock : 0) +
+      (state === State.Boundary ? DataType.AtBoundary : 0) +
+      (state === State.StoredStart || state === State.SymbolsStart ? DataType.AfterBlockHeader : 0)
+    );
+  }
+
+  /** zlib gathers each number of a header or trailer in its bit buffer, so a partly read one counts as unused bits. */
+  private heldFrameBytes(): number {
+    const { phase, trailerRead } = this.decoder;
+    const reader = this.reader();
+    if (phase !== Phase.Header || !reader) return trailerRead % 4;
+    if (reader instanceof ZlibReader)
+      return reader.headerRead - (reader.headerRead < ZlibHeader.Length ? 0 : ZlibHeader.Length);
+    const { field, bytes, starts } = reader.parser;
+    return field >= Field.Extra && field <= Field.Comment ? 0 : bytes.length - starts[field];
+  }
+}
+
+export const inflateStates: StateTable<InflateState> = /* @__PURE__ */ new StateTable();

@@ -1,0 +1,109 @@
+import { Pause, State } from '../deflate/decode/block-decoder.js';
+import { Phase } from '../frame/decoder.js';
+import { GzReader } from '../gz/reader.js';
+import { Flush, Stop } from '../io/codec.js';
+import { FlateError } from '../io/error.js';
+import { ZlibHeader } from '../zlib/header.js';
+import { copyState } from './clone.js';
+import * as Z from './constants.js';
+import { fillHeader } from './gz-header.js';
+import { InflateState, inflateStates, type Wrapper } from './inflate-state.js';
+import { advance, isIntegerIn, transferOf, type ZStream } from './stream.js';
+
+/** By the sixteens in `windowBits`. */
+const WRAPPERS: readonly Wrapper[] = ['zlib', 'gzip', 'zlib-or-gzip'];
+
+/** A size of 0 means whatever the header says, which a full window covers. */
+function parseWindowBits(windowBits: number): [Wrapper, number] | undefined {
+  if (!isIntegerIn(windowBits, -Z.MAX_WBITS, 16 * WRAPPERS.length - 1)) return undefined;
+  const bits = Math.abs(windowBits) % 16 || Z.MAX_WBITS;
+  return bits < 8 ? undefined : [windowBits < 0 ? 'raw' : WRAPPERS[windowBits >> 4], bits];
+}
+
+export function inflateInit(strm: ZStream): number {
+  return inflateInit2(strm, Z.MAX_WBITS);
+}
+
+export function inflateInit2(strm: ZStream, windowBits: number): number {
+  const parsed = parseWindowBits(windowBits);
+  if (!strm || !parsed) return Z.Z_STREAM_ERROR;
+  return inflateStates.create(strm, (allocator) => new InflateState(...parsed, allocator)) || inflateReset(strm);
+}
+
+export function inflateReset(strm: ZStream): number {
+  const state = inflateStates.get(strm);
+  if (!state) return Z.Z_STREAM_ERROR;
+  state.reset();
+  strm.total_in = strm.total_out = 0;
+  strm.msg = '';
+  if (state.wrapper !== 'raw') strm.adler = state.initialAdler();
+  return Z.Z_OK;
+}
+
+/** Another window size takes new memory and frees the old. */
+export function inflateReset2(strm: ZStream, windowBits: number): number {
+  const state = inflateStates.get(strm);
+  const parsed = parseWindowBits(windowBits);
+  if (!state || !parsed) return Z.Z_STREAM_ERROR;
+  if (parsed[1] !== state.windowBits) return inflateInit2(strm, windowBits);
+  state.rewrap(parsed[0]);
+  return inflateReset(strm);
+}
+
+/** Our messages begin with zlib's words for the fault. */
+export function zlibMessage(error: FlateError): string {
+  return error.message.split(':')[0];
+}
+
+export function inflate(strm: ZStream, flush: number): number {
+  const state = inflateStates.get(strm);
+  const io = state && transferOf(strm);
+  if (!state || !io || state.markerSeen !== undefined) return Z.Z_STREAM_ERROR;
+  const { decoder } = state;
+  const { inflater } = state;
+  inflater.pause =
+    flush === Z.Z_TREES ? Pause.AlsoAfterHeaders : flush === Z.Z_BLOCK ? Pause.AtBoundaries : Pause.Never;
+  if (inflater.state === State.Boundary && !state.owesStop) inflater.state = State.BlockHeader;
+  const startsBody = decoder.phase < Phase.Body || state.owesStop;
+  state.owesStop = false;
+
+  let status = Z.Z_OK;
+  try {
+    if (decoder.run(io, Flush.None) === Stop.End) status = Z.Z_STREAM_END;
+  } catch (error) {
+    if (!(error instanceof FlateError)) throw error;
+    status = error.code === 'NEED_DICTIONARY' ? Z.Z_NEED_DICT : Z.Z_DATA_ERROR;
+    if (status === Z.Z_DATA_ERROR) strm.msg = zlibMessage(error);
+    strm.adler = error.dictionaryId ?? strm.adler;
+  }
+  advance(strm, io.read, io.written);
+  reportHeader(state);
+  if (status === Z.Z_NEED_DICT) return status;
+
+  const reader = state.reader();
+  if (reader && decoder.phase >= Phase.Body && (startsBody || decoder.verify)) strm.adler = reader.checksum >>> 0;
+  strm.data_type = state.dataType();
+  return status === Z.Z_OK && (flush === Z.Z_FINISH || (!io.read && !io.written)) ? Z.Z_BUF_ERROR : status;
+}
+
+function reportHeader(state: InflateState): void {
+  const head = state.header.current;
+  const reader = state.reader();
+  if (!head || !reader || head.done) return;
+  if (!(reader instanceof GzReader)) head.done = reader.headerRead < ZlibHeader.Length ? 0 : -1;
+  else if (state.decoder.phase > Phase.Header) fillHeader(head, reader.parser);
+}
+
+export function inflateEnd(strm: ZStream): number {
+  if (!inflateStates.get(strm)) return Z.Z_STREAM_ERROR;
+  inflateStates.end(strm);
+  return Z.Z_OK;
+}
+
+export function inflateCopy(dest: ZStream, source: ZStream): number {
+  const state = inflateStates.get(source);
+  if (!state || !dest) return Z.Z_STREAM_ERROR;
+  return inflateStates.create(Object.assign(dest, source), (allocator) =>
+    copyState(new InflateState(state.wrapper, state.windowBits, allocator), state),
+  );
+}

@@ -1,0 +1,48 @@
+import { combineCrc32 } from '../gz/crc32-combine.js';
+import { updateCrc32 } from '../gz/crc32.js';
+import { checkInteger, toBytes } from '../io/arguments.js';
+import { Adler, combineAdler32, updateAdler32 } from '../zlib/adler32.js';
+import { Z_NEED_DICT, ZLIB_VERSION } from './constants.js';
+
+/** From `Z_NEED_DICT` downwards. */
+const MESSAGES: readonly string[] = [
+  'need dictionary',
+  'stream end',
+  '',
+  'file error',
+  'stream error',
+  'data error',
+  'insufficient memory',
+  'buffer error',
+  'incompatible version',
+];
+
+export function zError(status: number): string {
+  return MESSAGES[Z_NEED_DICT - status] ?? '';
+}
+
+/** The version of zlib's API that this follows. */
+export function zlibVersion(): string {
+  return ZLIB_VERSION;
+}
+
+/** The checksum functions have no status to return, so a length past the end throws. */
+function firstBytes(buf: Uint8Array, len: number = buf.byteLength): Uint8Array {
+  return toBytes(buf, 'buf').subarray(0, checkInteger(len, 'len', 0, buf.byteLength));
+}
+
+export function adler32(adler: number, buf: Uint8Array | null, len?: number): number {
+  return buf ? updateAdler32(adler, firstBytes(buf, len)) >>> 0 : Adler.Initial;
+}
+
+export function crc32(crc: number, buf: Uint8Array | null, len?: number): number {
+  return buf ? updateCrc32(crc, firstBytes(buf, len)) >>> 0 : 0;
+}
+
+export function adler32_combine(adler1: number, adler2: number, len2: number): number {
+  return len2 < 0 ? 0xffffffff : combineAdler32(adler1, adler2, len2);
+}
+
+export function crc32_combine(crc1: number, crc2: number, len2: number): number {
+  return combineCrc32(crc1, crc2, len2);
+}
