@@ -5,17 +5,20 @@
 export function copyState<T extends object>(target: T, source: T, twins: Map<unknown, object> = new Map()): T {
   twins.set(source, target);
   const to = target as Record<string, unknown>;
-  for (const [key, value] of Object.entries(source) as [string, unknown][]) {
-    if (twins.has(value)) to[key] = twins.get(value);
-    else if (value instanceof DataView) continue;
-    else if (ArrayBuffer.isView(value) && to[key]) (to[key] as Uint8Array).set(value as Uint8Array);
-    else if (Array.isArray(value)) to[key] = value.slice();
-    else if (isInstance(value) && to[key]) copyState(to[key] as object, value, twins);
-    else to[key] = value;
+  const fields = Object.entries(source) as [string, unknown][];
+  // Parts first, so that a field which only points at one of them finds its twin.
+  for (const [key, value] of fields) {
+    if (isInstance(value) && to[key] && !twins.has(value)) copyState(to[key] as object, value, twins);
+  }
+  for (const [key, value] of fields) {
+    if (value instanceof DataView) continue;
+    if (ArrayBuffer.isView(value) && to[key]) (to[key] as Uint8Array).set(value as Uint8Array);
+    else to[key] = twins.get(value) ?? (Array.isArray(value) ? value.slice() : value);
   }
   return target;
 }
 
 function isInstance(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && value.constructor !== Object;
+  if (typeof value !== 'object' || value === null) return false;
+  return value.constructor !== Object && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }

@@ -26,7 +26,9 @@ export class DeflateState {
   /** The caller's object, read when the header is written. */
   header: { current: GZheader | null } = { current: null };
 
-  private judged: number = 0;
+  /** How much input has been looked at for `data_type`. */
+  observed: number = 0;
+
   private controlsSeen: number = 0;
   private hasPrintable: boolean = false;
 
@@ -41,15 +43,16 @@ export class DeflateState {
   reset(): void {
     this.encoder.reset();
     this.lastFlush = LastFlush.NeverCalled;
-    this.judged = this.controlsSeen = 0;
+    this.observed = this.controlsSeen = 0;
     this.hasPrintable = false;
   }
 
   observe(input: Uint8Array): void {
-    for (let at = 0; at < input.length && this.judged < JUDGED_BYTES; at++, this.judged++) {
+    for (let at = 0; at < input.length && this.observed + at < JUDGED_BYTES; at++) {
       if (input[at] < 32) this.controlsSeen |= 1 << input[at];
       else this.hasPrintable = true;
     }
+    this.observed += input.length;
   }
 
   dataType(): number {

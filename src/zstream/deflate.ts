@@ -94,7 +94,7 @@ export function deflate(strm: ZStream, flush: number): number {
 
   if (strm.data_type === Z.Z_UNKNOWN && deflater.requested.level) {
     state.observe(io.input.subarray(0, io.read));
-    if (stop === Stop.End || encoder.totalIn > deflater.heldBytes()) strm.data_type = state.dataType();
+    if (stop === Stop.End || state.observed > deflater.heldBytes()) strm.data_type = state.dataType();
   }
   return stop === Stop.End ? Z.Z_STREAM_END : Z.Z_OK;
 }

@@ -59,11 +59,12 @@ export function inflatePrime(strm: ZStream, bits: number, value: number): number
 const MARK_UNIT: number = 1 << 16;
 
 export function inflateMark(strm: ZStream): number {
-  const inflater = inflateStates.get(strm)?.inflater;
-  if (!inflater) return -MARK_UNIT;
-  const { state, symbolBits, matchLength, remaining } = inflater;
-  if (state < State.Symbol || state === State.End) return (state === State.Stored ? remaining : 0) - MARK_UNIT;
-  return symbolBits * MARK_UNIT + (state === State.Copy ? matchLength - remaining : 0);
+  const stream = inflateStates.get(strm);
+  if (!stream) return -MARK_UNIT;
+  const { state, symbolBits, matchLength, remaining } = stream.inflater;
+  const bitsBack = state >= State.Symbol && state !== State.End ? symbolBits : -1;
+  const bytes = state === State.Stored ? remaining : state === State.Copy ? matchLength - remaining : 0;
+  return bitsBack * MARK_UNIT + (stream.markerSeen === undefined ? bytes : 0);
 }
 
 /** What a sync or full flush ends with: the lengths of an empty stored block. */
@@ -98,10 +99,10 @@ export function inflateSync(strm: ZStream): number {
 }
 
 export function inflateSyncPoint(strm: ZStream): number {
-  const inflater = inflateStates.get(strm)?.inflater;
-  return inflater
-    ? Number(inflater.state === State.StoredLengths && !inflater.bitCount && !inflater.fault)
-    : Z.Z_STREAM_ERROR;
+  const state = inflateStates.get(strm);
+  if (!state) return Z.Z_STREAM_ERROR;
+  const { inflater, markerSeen } = state;
+  return Number(inflater.state === State.StoredLengths && !inflater.bitCount && markerSeen === undefined);
 }
 
 export function inflateValidate(strm: ZStream, check: number | boolean): number {

@@ -1,5 +1,7 @@
 import { Pause, State } from '../deflate/decode/block-decoder.js';
 import { Phase } from '../frame/decoder.js';
+import { Signature } from '../frame/signature.js';
+import { Field } from '../gz/header.js';
 import { GzReader } from '../gz/reader.js';
 import { Flush, Stop } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
@@ -73,7 +75,7 @@ export function inflate(strm: ZStream, flush: number): number {
   } catch (error) {
     if (!(error instanceof FlateError)) throw error;
     status = error.code === 'NEED_DICTIONARY' ? Z.Z_NEED_DICT : Z.Z_DATA_ERROR;
-    if (status === Z.Z_DATA_ERROR) strm.msg = zlibMessage(error);
+    if (status === Z.Z_DATA_ERROR) strm.msg = faultOf(state, error);
     strm.adler = error.dictionaryId ?? strm.adler;
   }
   advance(strm, io.read, io.written);
@@ -86,12 +88,26 @@ export function inflate(strm: ZStream, flush: number): number {
   return status === Z.Z_OK && (flush === Z.Z_FINISH || (!io.read && !io.written)) ? Z.Z_BUF_ERROR : status;
 }
 
+/** The first two bytes, big-endian, if they were read as gzip's magic and are not. */
+function wrongMagicOf(state: InflateState): number | undefined {
+  const reader = state.reader();
+  if (!(reader instanceof GzReader) || reader.parser.field !== Field.Magic || !state.decoder.error) return undefined;
+  return (reader.parser.bytes[0] << 8) | reader.parser.bytes[1];
+}
+
+/** We detect gzip by one byte. zlib waits for two, and may then judge them as a zlib header. */
+function faultOf(state: InflateState, error: FlateError): string {
+  const passesAsZlib = state.wrapper === 'zlib-or-gzip' && (wrongMagicOf(state) ?? 1) % Signature.ZlibDivisor === 0;
+  return passesAsZlib ? 'unknown compression method' : zlibMessage(error);
+}
+
 function reportHeader(state: InflateState): void {
   const head = state.header.current;
   const reader = state.reader();
   if (!head || !reader || head.done) return;
   if (!(reader instanceof GzReader)) head.done = reader.headerRead < ZlibHeader.Length ? 0 : -1;
   else if (state.decoder.phase > Phase.Header) fillHeader(head, reader.parser);
+  else if (wrongMagicOf(state) !== undefined) head.done = -1;
 }
 
 export function inflateEnd(strm: ZStream): number {

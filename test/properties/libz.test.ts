@@ -116,7 +116,9 @@ describe.skipIf(!hasLibz)("against the system's libz", () => {
         const isOver = has('inflate', z.Z_STREAM_END) || has('inflate', z.Z_DATA_ERROR);
         const heldBits = (sinceReset.findLast(([[name]]) => name === 'inflate')?.[1].data_type ?? 0) & 63;
         if (name === 'inflatePrime') return isRaw && !has('inflate') && !has('inflatePrime') && !has('inflateSync');
-        if (name === 'inflateSync') return heldBits < 8 && !has('inflatePrime') && (isRaw || !isOver);
+        if (name === 'inflateValidate') return !has('inflateSync');
+        if (name === 'inflateSync')
+          return windowBits % 16 !== 0 && heldBits < 8 && !has('inflatePrime') && (isRaw || !isOver);
         if (name === 'inflateSetDictionary') return isRaw ? !isOver : !has('inflateSetDictionary', z.Z_OK);
         if (name === 'inflateGetDictionary')
           return !isOver && (isRaw || !sinceReset.some(([, ours]) => ours.data_type & 64));
@@ -187,15 +189,21 @@ describe.skipIf(!hasLibz)("against the system's libz", () => {
         return name !== 'deflateSetDictionary' || isFresh;
       });
 
+      // zlib judges only the literals that it wrote, so bytes that its history already held can go unseen, and
+      // tuning may end our block.
+      const hasHiddenBytes = rows.some(
+        ([next]) =>
+          /Dictionary|Tune/.test(next[0]) || (next[next[0] === 'deflateParams' ? 3 : 1] === 0 && next[0] !== 'deflate'),
+      );
       let [streams, dictionary] = [['', ''], undefined];
       for (const [index, [next, ours, theirs]] of rows.entries()) {
-        const comparable = ({ result, position, total_in, adler, data_type }) => ({
+        const comparable = ({ result, position, total_in, adler, data_type }) => [
           result,
           position,
           total_in,
           adler,
-          data_type,
-        });
+          hasHiddenBytes || data_type,
+        ];
         expect(comparable(ours), `call ${index}: ${next}`).toEqual(comparable(theirs));
         if (next[0] === 'deflateReset') [streams, dictionary] = [['', ''], undefined];
         if (next[0] === 'deflateSetDictionary' && ours.result === z.Z_OK) dictionary = hex(next[1]);

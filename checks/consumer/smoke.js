@@ -1,0 +1,80 @@
+// Runs in every runtime, on the installed package. Throws if anything is wrong; returns checksums of what it wrote.
+import * as flate from 'flate2-ts';
+import { gunzipAsync, gzipParallel, ParallelGzipStream, reader, writer } from 'flate2-ts/thread';
+import * as web from 'flate2-ts/web';
+import * as z from 'flate2-ts/zstream';
+
+function check(isRight, what) {
+  if (!isRight) throw new Error(`wrong: ${what}`);
+}
+
+const same = (first, second) => first.length === second.length && first.every((byte, at) => byte === second[at]);
+const pipe = async (bytes, stream) =>
+  new Uint8Array(await new Response(new Blob([bytes]).stream().pipeThrough(stream)).arrayBuffer());
+
+/** Words, noise, and repeats of bytes that read as NaN, which some engines alter when they pass through a double. */
+function sample(length) {
+  let state = 1;
+  const random = (bound) => ((state = (Math.imul(state, 1664525) + 1013904223) | 0) >>> 8) % bound;
+  const bytes = new Uint8Array(length);
+  for (let at = 0; at < length; at++) {
+    const kind = (at >> 15) % 4;
+    if (kind === 0) bytes[at] = random(256);
+    else if (kind === 1) bytes[at] = random(50) ? bytes[at - 41] : [0xff, 0x7f, 0xf4, 0xf9][random(4)];
+    else bytes[at] = random(7) ? bytes[at - 100 * (1 + ((at >> 4) % 50))] & 0x7f : 97 + random(26);
+  }
+  return bytes;
+}
+
+export async function smoke(tasksUrl) {
+  const data = sample(1_200_000);
+  const sums = [];
+  for (let level = 0; level <= 12; level++) {
+    const input = level > 9 ? data.subarray(0, 200_000) : data;
+    const packed = flate.gzip(input, { level });
+    check(same(flate.gunzip(packed), input), `level ${level}`);
+    sums.push(flate.crc32(packed));
+  }
+  const packed = flate.gzip(data);
+  check(same(flate.readToEnd(new flate.read.GzEncoder(data)), packed), 'read.GzEncoder');
+  const pushed = new flate.write.ZlibDecoder(new flate.BytesWriter());
+  flate.writeAll(pushed, flate.zlib(data));
+  check(same(pushed.finish().bytes(), data), 'write.ZlibDecoder');
+
+  check(same(await pipe(data, new web.CompressionStream('gzip')), packed), 'CompressionStream');
+  check(same(await pipe(packed, new DecompressionStream('gzip')), data), "the platform's DecompressionStream");
+  check(
+    same(await pipe(await pipe(data, new CompressionStream('deflate')), new web.DecompressionStream('auto')), data),
+    'DecompressionStream',
+  );
+
+  const stream = Object.assign(new z.ZStream(), {
+    input: packed,
+    avail_in: packed.length,
+    output: new Uint8Array(data.length),
+    avail_out: 99,
+  });
+  const twin = new z.ZStream();
+  check(!z.inflateInit2(stream, 47) && !z.inflate(stream, z.Z_NO_FLUSH) && !z.inflateCopy(twin, stream), 'inflate');
+  twin.avail_out = data.length - twin.next_out;
+  check(z.inflate(twin, z.Z_FINISH) === z.Z_STREAM_END && same(twin.output, data), 'inflateCopy');
+
+  const parallel = await gzipParallel(data);
+  check(same(await pipe(data, new ParallelGzipStream()), parallel), 'ParallelGzipStream');
+  check(same(await gunzipAsync(parallel), data), 'gunzipAsync');
+  const error = await gunzipAsync(parallel.subarray(0, -1)).catch((error) => error);
+  check(error instanceof flate.FlateError && error.code === 'TRUNCATED', 'an error from a worker');
+  sums.push(flate.crc32(parallel));
+
+  // The tasks see this mark only if they run on this thread.
+  globalThis.isCallersThread = true;
+  const received = await reader({ module: tasksUrl, export: 'source', args: [data] }, async (source) => {
+    const sink = new flate.BytesWriter();
+    for await (const chunk of source) sink.write(chunk);
+    return sink.bytes();
+  });
+  check(same(received, data), 'reader');
+  const { finished } = await writer({ module: tasksUrl, export: 'sink' }, (sink) => sink.write(data));
+  check(finished === data.length, 'writer');
+  return sums;
+}

@@ -1,0 +1,27 @@
+import { BytesWriter, Compress, FlateError, gunzip, gzip, read, type Read, type Write, writeAll } from 'flate2-ts';
+import { GzDecoder } from 'flate2-ts/bufread';
+import { createGzip, FileReader } from 'flate2-ts/node';
+import { gunzipFile, reader } from 'flate2-ts/thread';
+import { DecompressionStream } from 'flate2-ts/web';
+import { GzEncoder, ZlibEncoder } from 'flate2-ts/write';
+import { deflateInit, ZStream } from 'flate2-ts/zstream';
+
+export const bytes: Uint8Array<ArrayBuffer> = gunzip(gzip('text', { level: 9 }));
+export const written: Uint8Array = new GzEncoder(new BytesWriter()).finish().bytes();
+export const rest: Uint8Array = new GzDecoder(bytes).inner.fillBuf();
+export const name: string | undefined = new read.MultiGzDecoder(new FileReader('a.gz')).header?.filename;
+export const driven = ZlibEncoder.newWithCompress(new BytesWriter(), new Compress({ format: 'raw' }));
+export const piped = new Blob([]).stream().pipeThrough(new DecompressionStream('auto'));
+export const others = [
+  createGzip().pipe(process.stdout),
+  deflateInit(new ZStream(), 6),
+  new FlateError('BAD_DATA', '').code,
+];
+export const count: Promise<number> = reader(gunzipFile('a.gz'), (source) => source.read(bytes));
+
+declare const duplex: Read & Write;
+writeAll(new read.GzDecoder(duplex), bytes);
+// @ts-expect-error Only a duplex source makes the decoder writable.
+writeAll(new read.GzDecoder(bytes), bytes);
+// @ts-expect-error There is no such strategy.
+gzip(bytes, { strategy: 'quick' });

@@ -1,0 +1,29 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export const ROOT = join(import.meta.dirname, '..');
+export const tool = (name) => join(ROOT, 'node_modules/.bin', name);
+
+export function run(cwd, command, ...args) {
+  try {
+    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', timeout: 240_000 });
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
+  }
+}
+
+/** A project outside the checkout that has installed the package from `source`, and holds the consumer's files. */
+export function installFrom(source) {
+  const folder = mkdtempSync(join(tmpdir(), 'flate2-consumer-'));
+  cpSync(join(import.meta.dirname, 'consumer'), folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  run(folder, 'npm', 'install', source(folder));
+  return folder;
+}
+
+export function tarball(folder) {
+  run(ROOT, 'npm', 'pack', '--pack-destination', folder);
+  return join(folder, run(folder, 'sh', '-c', 'ls *.tgz').trim());
+}

@@ -1,0 +1,86 @@
+import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
+import { build as esbuild } from 'esbuild';
+import { minify } from 'terser';
+import { build as vite } from 'vite';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { launchChromium, RUNTIMES } from './runtimes.js';
+import { installFrom, ROOT, run, tarball, tool } from './install.js';
+
+const folders = {};
+let expectedSums;
+
+beforeAll(() => {
+  folders['npm pack'] = installFrom(tarball);
+  folders['a git URL'] = installFrom(() => `git+${pathToFileURL(ROOT)}`);
+  expectedSums = run(folders['npm pack'], process.execPath, 'main.js').trim();
+  expect(JSON.parse(expectedSums).length).toBe(14);
+});
+afterAll(() => Object.values(folders).forEach((folder) => rmSync(folder, { recursive: true })));
+
+describe.for(['npm pack', 'a git URL'])('installed from %s', (source) => {
+  test('it works by import and by require', () => {
+    expect(run(folders[source], process.execPath, 'main.js').trim()).toBe(expectedSums);
+    expect(run(folders[source], process.execPath, 'required.cjs')).toBe('ok\n');
+  });
+
+  test('the command works', () => {
+    const script = 'echo text | node_modules/.bin/flate2 | gzip -d';
+    expect(run(folders[source], 'sh', '-c', script)).toBe('text\n');
+  });
+
+  test('its types resolve', () => {
+    const folder = folders[source];
+    cpSync(join(folder, 'types.mts'), join(folder, 'types.cts'));
+    const options = ['--noEmit', '--strict', '--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
+    expect(run(folder, tool('tsc'), ...options, '--module', 'node16', 'types.mts', 'types.cts')).toBe('');
+  });
+});
+
+test('publint and arethetypeswrong find nothing', () => {
+  const [packed] = run(folders['npm pack'], 'sh', '-c', 'ls *.tgz').split('\n');
+  expect(run(folders['npm pack'], tool('publint'), 'run', packed, '--strict')).not.toMatch(/Errors|Warnings/);
+  expect(run(folders['npm pack'], tool('attw'), packed)).toContain('No problems found');
+});
+
+test.for([
+  ['gunzip', 6 * 1024, 'huffman-only'],
+  ['gzip', 10 * 1024, 'invalid block type'],
+])('importing only %s costs at most %i bytes, and nothing of the other direction', async ([name, budget, foreign]) => {
+  const stdin = { contents: `export { ${name} } from 'flate2-ts';`, resolveDir: folders['npm pack'] };
+  const bundled = async (isMinified) =>
+    (await esbuild({ stdin, bundle: true, minify: isMinified, format: 'esm', write: false })).outputFiles[0].text;
+  for (const code of [await bundled(true), (await minify(await bundled(false), { module: true })).code]) {
+    const { length } = gzipSync(code, { level: 9 });
+    console.log(`${name}: ${length} bytes`);
+    expect(length).toBeLessThanOrEqual(budget);
+    expect(code).not.toContain(foreign);
+  }
+});
+
+test.for(Object.entries(RUNTIMES))('%s passes the smoke suite, with the same bytes', ([, command]) => {
+  expect(run(folders['npm pack'], ...command, 'main.js').trim()).toBe(expectedSums);
+});
+
+test("so does Chromium, from a minified Vite build under script-src 'self'", async () => {
+  const root = folders['npm pack'];
+  await vite({ root, logLevel: 'error', build: { minify: true } });
+  cpSync(join(root, 'tasks.js'), join(root, 'dist/tasks.js'));
+  const server = createServer(({ url }, response) => {
+    const type = url === '/' ? 'text/html' : 'text/javascript';
+    response.writeHead(200, { 'Content-Type': type, 'Content-Security-Policy': "script-src 'self'" });
+    response.end(url === '/favicon.ico' ? '' : readFileSync(join(root, 'dist', url === '/' ? 'index.html' : url)));
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const browser = await launchChromium();
+  onTestFinished(async () => void (await browser.close(), server.close()));
+
+  const page = await browser.newPage();
+  await page.goto(`http://127.0.0.1:${server.address().port}/`);
+  await expect.poll(() => page.title(), { timeout: 60_000 }).not.toBe('');
+  expect([await page.title(), await page.evaluate('crossOriginIsolated')]).toEqual([expectedSums, false]);
+});

@@ -1,0 +1,47 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { expect, test } from 'vitest';
+
+// Every name here is a promise to users: add to these lists with care, and never take from them.
+
+const SHAPES = 'DeflateDecoder DeflateEncoder GzDecoder GzEncoder MultiGzDecoder ZlibDecoder ZlibEncoder';
+const THREAD = 'ParallelGzipStream gunzipAsync gunzipFile gzipFile gzipParallel reader writer';
+const EXPORTS = {
+  '.': `BufReader BytesReader BytesWriter Compress Compression Crc CrcReader CrcWriter Decompress FlateError GzBuilder
+    WouldBlockError adler32 adler32Combine bufread copy crc32 crc32Combine decompress deflateRaw gunzip gzip inflateRaw
+    lines read readExact readToEnd unzlib write writeAll zlib`,
+  './read': SHAPES,
+  './write': SHAPES,
+  './bufread': SHAPES,
+  './node': `FileReader FileWriter createDeflate createDeflateRaw createGunzip createGzip createInflate createInflateRaw
+    createUnzip`,
+  './web': 'CompressionStream DecompressionStream compressChunks decompressChunks',
+  './thread': THREAD,
+  './zstream': `GZheader MAX_MEM_LEVEL MAX_WBITS ZLIB_VERSION ZStream Z_ASCII Z_BEST_COMPRESSION Z_BEST_SPEED Z_BINARY
+    Z_BLOCK Z_BUF_ERROR Z_DATA_ERROR Z_DEFAULT_COMPRESSION Z_DEFAULT_STRATEGY Z_DEFLATED Z_ERRNO Z_FILTERED Z_FINISH
+    Z_FIXED Z_FULL_FLUSH Z_HUFFMAN_ONLY Z_MEM_ERROR Z_NEED_DICT Z_NO_COMPRESSION Z_NO_FLUSH Z_NULL Z_OK Z_PARTIAL_FLUSH
+    Z_RLE Z_STREAM_END Z_STREAM_ERROR Z_SYNC_FLUSH Z_TEXT Z_TREES Z_UNKNOWN Z_VERSION_ERROR adler32 adler32_combine
+    compress compress2 compressBound crc32 crc32_combine deflate deflateBound deflateCopy deflateEnd deflateGetDictionary
+    deflateInit deflateInit2 deflateParams deflatePending deflatePrime deflateReset deflateSetDictionary deflateSetHeader
+    deflateTune inflate inflateBack inflateBackEnd inflateBackInit inflateCopy inflateEnd inflateGetDictionary
+    inflateGetHeader inflateInit inflateInit2 inflateMark inflatePrime inflateReset inflateReset2 inflateSetDictionary
+    inflateSync inflateSyncPoint inflateValidate uncompress uncompress2 zError zlibVersion`,
+};
+
+const require = createRequire(import.meta.url);
+const namesOf = (module) => Object.keys(module).sort();
+
+test('the package has these entry points', () => {
+  const { exports } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url)));
+  expect(Object.keys(exports)).toEqual([...Object.keys(EXPORTS), './package.json']);
+});
+
+test.for(Object.entries(EXPORTS))('%s exports exactly its list, by import and by require', async ([entry, list]) => {
+  const name = `flate2-ts${entry.slice(1)}`;
+  expect(namesOf(await import(name))).toEqual(list.split(/\s+/));
+  expect(namesOf(require(name))).toEqual(list.split(/\s+/));
+});
+
+test('the thread entry point for browsers exports the same', async () => {
+  expect(namesOf(await import('../dist/thread-web.js'))).toEqual(THREAD.split(' '));
+});
