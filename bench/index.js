@@ -2,23 +2,42 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { benchMessages, benchOneShots, benchShapes } from './codecs.js';
 import { loadCorpus } from './corpus.js';
+import { benchEngines } from './engines.js';
+import { benchFirstCall } from './first-call.js';
 import { benchFloods, benchMemory } from './hostile.js';
+import { benchLevels } from './levels.js';
+import { benchStreams } from './streams.js';
+import { benchThreads } from './threads.js';
 
 const SECTIONS = {
   'one-shots': benchOneShots,
   messages: benchMessages,
   shapes: benchShapes,
+  'first-call': benchFirstCall,
+  streams: benchStreams,
+  threads: benchThreads,
   floods: benchFloods,
   memory: benchMemory,
+  levels: benchLevels,
+  engines: benchEngines,
 };
+/** The others take minutes each. */
+const DEFAULT_SECTIONS = ['one-shots', 'messages', 'shapes'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { only: { type: 'string' }, verbose: { type: 'boolean' }, chart: { type: 'string' } },
+  options: {
+    all: { type: 'boolean' },
+    only: { type: 'string' },
+    verbose: { type: 'boolean' },
+    chart: { type: 'string' },
+  },
 });
-const chosen = values.only?.split(',') ?? Object.keys(SECTIONS);
+const chosen = values.all ? Object.keys(SECTIONS) : (values.only?.split(',') ?? DEFAULT_SECTIONS);
 if (chosen.some((name) => !Object.hasOwn(SECTIONS, name))) {
-  console.error(`usage: npm run bench -- [folder] [--only ${Object.keys(SECTIONS)}] [--verbose] [--chart file.svg]`);
+  console.error(
+    `usage: npm run bench -- [folder] [--all | --only ${Object.keys(SECTIONS)}] [--verbose] [--chart file.svg]`,
+  );
   process.exit(2);
 }
 

@@ -28,9 +28,9 @@ export async function race(contenders, check, { rounds = 5, budget = 400 } = {})
 }
 
 export function expectSame(actual, expected, what) {
-  if (actual.length !== expected.length || actual.some((byte, at) => byte !== expected[at])) {
-    throw new Error(`${what} gave the wrong bytes`);
-  }
+  let isSame = actual.length === expected.length;
+  for (let at = 0; isSame && at < actual.length; at++) isSame = actual[at] === expected[at];
+  if (!isSame) throw new Error(`${what} gave the wrong result`);
 }
 
 export function pieces(bytes, size = 1 << 16) {
