@@ -26,6 +26,14 @@ const PROGRAMS = {
   'file-tasks': 'thread/node/file-tasks',
 };
 
+/** Each file costs an import about a millisecond, so all that the root needs is one chunk. Bundlers still shake it. */
+function chunkOf(id, { getModuleInfo }) {
+  const isRoot = (module) => /build[/\\]index\.js$/.test(module);
+  const leadsToRoot = (module) => getModuleInfo(module).importers.some((importer) => isRoot(importer) || leadsToRoot(importer));
+  // The shapes' classes share their names, and would be renamed in one file.
+  return leadsToRoot(id) && !getModuleInfo(id).isEntry ? 'core' : undefined;
+}
+
 async function bundle(entries, from, to, format, plugins = []) {
   const built = await rollup({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, `build/${path}${from}`])),
@@ -42,6 +50,7 @@ async function bundle(entries, from, to, format, plugins = []) {
     format,
     entryFileNames: `[name]${to}`,
     chunkFileNames: `chunk-[hash]${to}`,
+    manualChunks: chunkOf,
     generatedCode: 'es2015',
     hoistTransitiveImports: false,
     minifyInternalExports: false,
