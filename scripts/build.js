@@ -29,7 +29,8 @@ const PROGRAMS = {
 /** Each file costs an import about a millisecond, so all that the root needs is one chunk. Bundlers still shake it. */
 function chunkOf(id, { getModuleInfo }) {
   const isRoot = (module) => /build[/\\]index\.js$/.test(module);
-  const leadsToRoot = (module) => getModuleInfo(module).importers.some((importer) => isRoot(importer) || leadsToRoot(importer));
+  const leadsToRoot = (module) =>
+    getModuleInfo(module).importers.some((importer) => isRoot(importer) || leadsToRoot(importer));
   // The shapes' classes share their names, and would be renamed in one file.
   return leadsToRoot(id) && !getModuleInfo(id).isEntry ? 'core' : undefined;
 }

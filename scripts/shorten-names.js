@@ -63,7 +63,7 @@ function internalNames(typesFolder) {
 }
 
 /** By how often they occur in minified code, so that they compress well. */
-const LETTERS = 'tesinrhoalcudfpgymbwkxvEBCAILSMOPRTUDFGHNVWYJKQXZjqz';
+const LETTERS = 'tesinrhoalcudfpgymbwkxvEBCAILSMOPRTUDFGHNVWYJKQXZjqz_$';
 
 /** A rollup plugin. The code stays formatted, and keeps its names for variables, functions and classes. */
 export function shortenNames(typesFolder) {

@@ -1,17 +1,12 @@
 import { adler32 } from './checksums.js';
-import {
-  createDecoder,
-  type DecoderOptions,
-  gzipHeaderOf,
-  inflaterLayout,
-  setDictionaryOf,
-} from './codecs/decoders.js';
+import { createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './codecs/decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './codecs/encoders.js';
+import { inflaterMemory } from './deflate/decode/stream-inflater.js';
 import { settingsFor, type Strategy } from './deflate/encode/levels.js';
 import { measure } from './deflate/slab.js';
 import type { Decoder } from './frame/decoder.js';
 import { deflaterLayout, type Encoder } from './frame/encoder.js';
-import type { Format } from './frame/options.js';
+import { type Format, windowSizeOf } from './frame/options.js';
 import type { GzHeader } from './gz/header-fields.js';
 import { type Bytes, checkChoice, checkObject, toBytes } from './io/arguments.js';
 import { ownedCodecs } from './io/codec-owner.js';
@@ -110,7 +105,7 @@ export class Decompress {
 
   /** How many bytes a decoder with these options asks its `allocator` for. */
   static memoryNeeded(options: Partial<DecompressOptions> = {}): number {
-    return measure(inflaterLayout(options));
+    return inflaterMemory(windowSizeOf(options));
   }
 
   get totalIn(): number {
@@ -127,8 +122,8 @@ export class Decompress {
   }
 
   /**
-   * Bytes of `output` past `written` may be overwritten too. A call that has decoded bytes returns them and leaves any
-   * error for the next. With `'finish'`, a call that finds the input used up and the stream incomplete throws `TRUNCATED`.
+   * A call that has decoded bytes returns them and leaves any error for the next.
+   * With `'finish'`, a call that finds the input used up and the stream incomplete throws `TRUNCATED`.
    */
   decompress(input: Bytes, output: Bytes, flush: FlushMode = 'none'): Progress {
     const io = transfer(toBytes(input, 'input'), toBytes(output, 'output'));

@@ -1,7 +1,7 @@
-import { createReader, type DecoderFormat, inflaterLayout } from './codecs/decoders.js';
-import { BlockDecoder } from './deflate/decode/block-decoder.js';
+import { createReader, type DecoderFormat } from './codecs/decoders.js';
+import { Inflater } from './deflate/decode/inflater.js';
+import { sharedWorkspace } from './deflate/decode/workspace.js';
 import { Limit } from './deflate/format.js';
-import { separateArrays } from './deflate/slab.js';
 import { Decoder, Extent, type FrameReader } from './frame/decoder.js';
 import { type InflateOptions, windowSizeOf } from './frame/options.js';
 import { GzReader } from './gz/reader.js';
@@ -18,24 +18,14 @@ const enum Output {
   FirstGuessRatio = 4,
 }
 
-let sharedEngine: BlockDecoder | undefined;
+/** One serves all calls, which lets it keep the tables of the fixed code. */
+let inflater: Inflater | undefined;
 
-/** One engine serves all calls, since making one costs more than decoding a small message. The output is its history. */
-function engineFor(options: InflateOptions): BlockDecoder {
-  sharedEngine ??= new BlockDecoder(separateArrays, 0);
-  sharedEngine.windowSize = windowSizeOf(options);
-  return sharedEngine;
-}
-
-function decodeAll(
-  frame: FrameReader,
-  engine: BlockDecoder,
-  data: Bytes,
-  options: InflateOptions,
-): Uint8Array<ArrayBuffer> {
+function decodeAll(frame: FrameReader, data: Bytes, options: InflateOptions): Uint8Array<ArrayBuffer> {
   const input = toBytes(data, 'input');
+  (inflater ??= new Inflater(sharedWorkspace(), 0)).windowSize = windowSizeOf(options);
   const { maxOutput = Output.DefaultMax } = options;
-  const decoder = new Decoder(frame, { ...options, maxOutput }, Extent.WholeInput, engine);
+  const decoder = new Decoder(frame, { ...options, maxOutput }, Extent.WholeInput, inflater);
   const io = transfer(input, scratch(Math.min(input.length * Output.FirstGuessRatio, maxOutput, Output.DefaultMax)));
   try {
     while (decoder.run(io, Flush.Finish) !== Stop.End) regrow(io, nextCapacity(io, maxOutput));
@@ -54,13 +44,12 @@ function nextCapacity({ input, read, written }: Transfer, maxOutput: number): nu
 
 function decodeAs(format: DecoderFormat, data: Bytes, options: InflateOptions): Uint8Array<ArrayBuffer> {
   const { dictionary } = checkObject(options, 'options');
-  const engine = dictionary === undefined ? engineFor(options) : inflaterLayout(options)(separateArrays);
-  return decodeAll(createReader(format, dictionary), engine, data, options);
+  return decodeAll(createReader(format, dictionary), data, options);
 }
 
 /** Decodes every member of a gzip file. */
 export function gunzip(data: Bytes, options: GunzipOptions = {}): Uint8Array<ArrayBuffer> {
-  return decodeAll(new GzReader(), engineFor(options), data, options);
+  return decodeAll(new GzReader(), data, options);
 }
 
 /** Decodes a zlib stream. */

@@ -1,4 +1,4 @@
-import type { BlockDecoder } from '../deflate/decode/block-decoder.js';
+import type { Inflater } from '../deflate/decode/inflater.js';
 import type { FrameReader } from '../frame/decoder.js';
 import type { DictionaryOffer } from '../frame/dictionary.js';
 import type { Format } from '../frame/options.js';
@@ -43,13 +43,13 @@ export class AutoReader implements FrameReader {
     if (!afterMagic) this.detected = undefined;
   }
 
-  readHeader(io: Transfer, verify: boolean, inflater: BlockDecoder): boolean {
+  readHeader(io: Transfer, verify: boolean, inflater: Inflater): boolean {
     if (io.read < io.input.length) this.detected ??= this.detect(io.input[io.read]);
     return this.detected?.readHeader(io, verify, inflater) ?? false;
   }
 
-  update(bytes: Uint8Array): void {
-    this.frame.update(bytes);
+  account(bytes: Uint8Array): void {
+    this.frame.account(bytes);
   }
 
   checkTrailerWord(word: number, end: number): void {

@@ -1,5 +1,5 @@
-import { Inflater } from '../deflate/decode/inflater.js';
-import { allocate, type Layout } from '../deflate/slab.js';
+import { appendHistory } from '../deflate/decode/history.js';
+import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
 import { Decoder, Extent, type FrameReader, Phase } from '../frame/decoder.js';
 import { DictionaryOffer } from '../frame/dictionary.js';
 import {
@@ -27,11 +27,6 @@ export type MultiGzDecoderOptions = Omit<WholeDecoderOptions, 'dictionary'>;
 
 export type DecoderFormat = Format | 'auto' | 'zlib-or-gzip';
 
-export function inflaterLayout(options: InflateOptions): Layout<Inflater> {
-  const windowSize = windowSizeOf(options);
-  return (slab) => new Inflater(slab, windowSize);
-}
-
 /** A zlib header that declares a window above `maxWindowSize` is refused. */
 export function createReader(format: DecoderFormat, dictionary?: Bytes, maxWindowSize?: number): FrameReader {
   if (format === 'gzip') return new GzReader();
@@ -48,7 +43,12 @@ export function createDecoder(
   extent: Extent = Extent.OneStream,
 ): Decoder {
   const { dictionary, allocator } = checkObject(options, 'options');
-  return new Decoder(createReader(format, dictionary), options, extent, allocate(inflaterLayout(options), allocator));
+  return new Decoder(
+    createReader(format, dictionary),
+    options,
+    extent,
+    createStreamInflater(windowSizeOf(options), allocator),
+  );
 }
 
 /** The reader of the format that a decoder has been given or has detected. */
@@ -75,7 +75,7 @@ export function setDictionaryOf(decoder: Codec, dictionary: Bytes): number {
   const { frame, phase, inflater } = decoder as Decoder;
   if (frame.format === 'gzip') refuseGzipDictionary();
   if (phase === Phase.Header) (frame as RawReader | ZlibReader | AutoReader).dictionary.current = bytes.slice();
-  else if (frame.format === 'raw') (inflater as Inflater).remember(bytes);
+  else if (frame.format === 'raw') appendHistory(inflater, bytes);
   else throw new TypeError('a dictionary must be set before the data begins');
   // The header is in, so an empty call judges the dictionary now.
   if (awaitsDictionary(decoder)) decoder.run(transfer(NO_BYTES, NO_BYTES), Flush.None);

@@ -51,7 +51,7 @@ export function allocate<T>(layout: Layout<T>, allocator?: Allocator): T {
   });
 }
 
-/** A view for unaligned word access to `length` bytes of `bytes`, from `start`. */
-export function wordView(bytes: Uint8Array, start: number, length: number): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset + start, length);
+/** A view for unaligned word access to `bytes`. */
+export function wordView(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }

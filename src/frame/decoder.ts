@@ -1,4 +1,5 @@
-import { type BlockDecoder, State } from '../deflate/decode/block-decoder.js';
+import { State } from '../deflate/decode/block-decoder.js';
+import type { Inflater } from '../deflate/decode/inflater.js';
 import { checkBoolean, checkChoice, checkInteger } from '../io/arguments.js';
 import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
@@ -13,9 +14,9 @@ export interface FrameReader {
   /** Prepares for a new stream, or for a further gzip member whose magic bytes the decoder has read. */
   reset(afterMagic: boolean): void;
   /** Takes header bytes from `io`, and returns whether it is complete and `inflater` has any dictionary that it needs. */
-  readHeader(io: Transfer, verify: boolean, inflater: BlockDecoder): boolean;
+  readHeader(io: Transfer, verify: boolean, inflater: Inflater): boolean;
   /** Accounts for decoded bytes. */
-  update(bytes: Uint8Array): void;
+  account(bytes: Uint8Array): void;
   /** Judges the four trailer bytes that end at `end`, read as little-endian. */
   checkTrailerWord(word: number, end: number): void;
 }
@@ -59,7 +60,7 @@ export class Decoder implements Codec {
     readonly frame: FrameReader,
     options: InflateOptions,
     readonly extent: Extent,
-    readonly inflater: BlockDecoder,
+    readonly inflater: Inflater,
   ) {
     const { maxOutput = Infinity, verify = true, trailing = 'padding' } = options;
     this.maxOutput = maxOutput === Infinity ? maxOutput : checkInteger(maxOutput, 'maxOutput', 0);
@@ -118,10 +119,10 @@ export class Decoder implements Codec {
         case Phase.Body: {
           const start = io.written;
           const stop = inflater.run(io, outputEnd);
-          if (this.verify && io.written > start) frame.update(io.output.subarray(start, io.written));
+          if (this.verify && io.written > start) frame.account(io.output.subarray(start, io.written));
           if (inflater.fault) throw new FlateError('BAD_DATA', inflater.fault);
-          if (stop !== Stop.End) return stop;
-          this.phase = Phase.Trailer;
+          if (stop === Stop.End) this.phase = Phase.Trailer;
+          else if (stop !== Stop.NeedOutput || io.written === outputEnd) return stop;
           break;
         }
 

@@ -1,4 +1,4 @@
-import type { BlockDecoder } from '../deflate/decode/block-decoder.js';
+import { appendHistory } from '../deflate/decode/history.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
 import { type Bytes, toBytes } from '../io/arguments.js';
 
@@ -15,8 +15,7 @@ export class DictionaryOffer {
     this.current = this.preset;
   }
 
-  /** Whoever offers a dictionary also supplies an inflater that keeps a history. */
-  applyTo(inflater: BlockDecoder): void {
-    if (this.current) (inflater as Inflater).remember(this.current);
+  applyTo(inflater: Inflater): void {
+    if (this.current) appendHistory(inflater, this.current);
   }
 }

@@ -20,7 +20,7 @@ export interface FrameWriter {
   noteDictionary(dictionary: Uint8Array): void;
   header(settings: Settings, windowSize: number): number[];
   /** Accounts for input bytes. */
-  update(bytes: Uint8Array): void;
+  account(bytes: Uint8Array): void;
   trailer(totalIn: number): number[];
 }
 
@@ -108,7 +108,7 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
       if (!this.writeFrame(io)) return Stop.NeedOutput;
       const start = io.read;
       const stop = deflater.run(io, flush);
-      if (io.read > start) frame.update(io.input.subarray(start, io.read));
+      if (io.read > start) frame.account(io.input.subarray(start, io.read));
       this.totalIn += io.read - start;
       if (flush === Flush.Finish && io.read === io.input.length) this.stage = Stage.Finishing;
       if (stop !== Stop.End) return stop;

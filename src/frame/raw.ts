@@ -1,4 +1,4 @@
-import type { BlockDecoder } from '../deflate/decode/block-decoder.js';
+import type { Inflater } from '../deflate/decode/inflater.js';
 import type { Transfer } from '../io/codec.js';
 import type { FrameReader } from './decoder.js';
 import type { DictionaryOffer } from './dictionary.js';
@@ -17,12 +17,12 @@ export class RawReader implements FrameReader {
     this.dictionary.reset();
   }
 
-  readHeader(_io: Transfer, _verify: boolean, inflater: BlockDecoder): boolean {
+  readHeader(_io: Transfer, _verify: boolean, inflater: Inflater): boolean {
     this.dictionary.applyTo(inflater);
     return true;
   }
 
-  update(): void {}
+  account(): void {}
 
   checkTrailerWord(): void {}
 }
@@ -32,6 +32,6 @@ export const RAW_WRITER: FrameWriter = {
   reset: (): void => {},
   noteDictionary: (): void => {},
   header: (): number[] => [],
-  update: (): void => {},
+  account: (): void => {},
   trailer: (): number[] => [],
 };

@@ -47,15 +47,6 @@ function shiftOutByte(crc: number): number {
   return crc;
 }
 
-/** Table `n`, at `n * 256`, holds the CRC of each byte followed by `n` zero bytes. */
-function slicingTables(): Int32Array {
-  const tables = new Int32Array(Slicing.Bytes * 256);
-  for (let index = 0; index < tables.length; index++) {
-    tables[index] = shiftOutByte(index < 256 ? index : tables[index - 256]);
-  }
-  return tables;
-}
-
 const sliceWord = (tables: Int32Array, word: number, firstTable: number): number =>
   tables[firstTable + 768 + (word & 0xff)] ^
   tables[firstTable + 512 + ((word >> 8) & 0xff)] ^
@@ -67,12 +58,19 @@ const sliceWord = (tables: Int32Array, word: number, firstTable: number): number
  * each loop must read them into locals first. They hold nothing between calls but the tables.
  */
 function createAdvance(): Advance {
-  const allTables = slicingTables();
+  // Table `n`, at `n * 256`, holds the CRC of each byte followed by `n` zero bytes.
+  const allTables = new Int32Array(Slicing.Bytes * 256);
+  for (let at = 0; at < Slicing.Bytes * 256; at++) {
+    allTables[at] = at < 256 ? shiftOutByte(at) : (allTables[at - 256] >>> 8) ^ allTables[allTables[at - 256] & 0xff];
+  }
   // The last 300 folded words, then the chunk being folded.
   const words = new Int32Array(Fold.Words + Fold.ChunkWords);
   const bytes = new Uint8Array(words.buffer);
   const view = new DataView(words.buffer);
-  const [chunk, back145, back183, back211] = [Fold.Words, 155, 117, 89].map((start) => words.subarray(start));
+  // Equal in length, so that one bounds check serves them all.
+  const [chunk, back145, back183, back211, back300] = [Fold.Words, 155, 117, 89, 0].map((start) =>
+    words.subarray(start, start + Fold.ChunkWords),
+  );
 
   /** `count` is a multiple of four. */
   const fold = (count: number): void => {
@@ -80,7 +78,7 @@ function createAdvance(): Advance {
       first = back145,
       second = back183,
       third = back211,
-      fourth = words;
+      fourth = back300;
     for (let at = 0; at < count; at++) {
       target[at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
       target[++at] ^= first[at] ^ second[at] ^ third[at] ^ fourth[at];
@@ -111,11 +109,12 @@ function createAdvance(): Advance {
       return slice(crc, input.length);
     }
     const foldedLength = input.length - Fold.Bytes - (input.length % 16);
+    // The register belongs in the first word, and from here it reaches only that.
     bytes.fill(0, 0, Fold.Bytes);
+    view.setInt32(0, crc, true);
     for (let at = 0; at < foldedLength; at += Fold.ChunkBytes) {
       const length = Math.min(foldedLength - at, Fold.ChunkBytes);
       bytes.set(input.subarray(at, at + length), Fold.Bytes);
-      if (!at) for (let index = 0; index < 4; index++) bytes[Fold.Bytes + index] ^= crc >> (8 * index);
       fold(length >> 2);
       bytes.copyWithin(0, length, length + Fold.Bytes);
     }

@@ -26,9 +26,9 @@ export function headerOf(parser: GzHeaderParser): GzHeader | undefined {
 }
 
 function describe(parser: GzHeaderParser): GzHeader {
-  const { bytes, starts } = parser;
+  const { received: bytes, starts } = parser;
   const fieldBytes = (field: Field, terminator: number): Uint8Array | undefined =>
-    parser.has(field) ? Uint8Array.from(bytes.slice(starts[field], starts[field + 1] - terminator)) : undefined;
+    parser.announces(field) ? Uint8Array.from(bytes.slice(starts[field], starts[field + 1] - terminator)) : undefined;
   const filenameBytes = fieldBytes(Field.Name, 1);
   const commentBytes = fieldBytes(Field.Comment, 1);
   return {

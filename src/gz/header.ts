@@ -47,20 +47,20 @@ const FIELD_FLAGS: readonly number[] = [0, 0, 0, 0, Flag.Extra, Flag.Extra, Flag
 /** The one gzip header parser. It takes a byte at a time, so no split of the input can matter. */
 export class GzHeaderParser {
   /** The header so far. */
-  readonly bytes: number[];
+  readonly received: number[];
   field: Field;
-  /** Where each field reached so far starts in `bytes`. An absent field is empty. */
+  /** Where each field reached so far starts in `received`. An absent field is empty. */
   readonly starts: number[] = [0, Offset.Method];
 
   /** With `afterMagic`, the first two bytes have been read and checked elsewhere. */
   constructor(afterMagic: boolean) {
-    this.bytes = afterMagic ? [GzipMagic.First, GzipMagic.Second] : [];
+    this.received = afterMagic ? [GzipMagic.First, GzipMagic.Second] : [];
     this.field = afterMagic ? Field.MethodAndFlags : Field.Magic;
   }
 
   /** Returns whether the header is complete. Throws `BAD_HEADER`, or `BAD_CHECKSUM` if `verify` is set. */
-  push(byte: number, verify: boolean): boolean {
-    const { bytes, starts, field } = this;
+  accept(byte: number, verify: boolean): boolean {
+    const { received: bytes, starts, field } = this;
     const length = bytes.push(byte) - starts[field];
     if (field === Field.Name || field === Field.Comment) {
       if (byte && length > GzipLimit.FieldLength) throw badHeader('header name or comment too long');
@@ -81,17 +81,17 @@ export class GzHeaderParser {
     }
 
     do starts[++this.field] = bytes.length;
-    while (!this.has(this.field) || (this.field === Field.Extra && !this.extraLength()));
+    while (!this.announces(this.field) || (this.field === Field.Extra && !this.extraLength()));
     return this.field === Field.Done;
   }
 
   /** Whether the flags announce `field`. */
-  has(field: Field): boolean {
-    return (FIELD_FLAGS[field] & ~this.bytes[Offset.Flags]) === 0;
+  announces(field: Field): boolean {
+    return (FIELD_FLAGS[field] & ~this.received[Offset.Flags]) === 0;
   }
 
   uint16(offset: number): number {
-    return this.bytes[offset] | (this.bytes[offset + 1] << 8);
+    return this.received[offset] | (this.received[offset + 1] << 8);
   }
 
   private extraLength(): number {

@@ -12,7 +12,7 @@ export class GzReader implements FrameReader {
   checksum: number = 0;
 
   /** Modulo 2^32, as the trailer has it. */
-  private size: number = 0;
+  private decodedSize: number = 0;
 
   constructor() {
     // Built now, so that a codec allocates nothing once it runs.
@@ -20,24 +20,24 @@ export class GzReader implements FrameReader {
   }
 
   reset(afterMagic: boolean): void {
-    this.checksum = this.size = 0;
+    this.checksum = this.decodedSize = 0;
     this.parser = new GzHeaderParser(afterMagic);
   }
 
   readHeader(io: Transfer, verify: boolean): boolean {
-    while (io.read < io.input.length) if (this.parser.push(io.input[io.read++], verify)) return true;
+    while (io.read < io.input.length) if (this.parser.accept(io.input[io.read++], verify)) return true;
     return false;
   }
 
-  update(bytes: Uint8Array): void {
+  account(bytes: Uint8Array): void {
     this.checksum = updateCrc32(this.checksum, bytes);
-    this.size = (this.size + bytes.length) | 0;
+    this.decodedSize = (this.decodedSize + bytes.length) | 0;
   }
 
   checkTrailerWord(word: number, end: number): void {
     if (end < GzipLimit.TrailerLength) {
       if (word !== this.checksum) throw new FlateError('BAD_CHECKSUM', 'incorrect data check: CRC-32 mismatch');
-    } else if (word !== this.size) {
+    } else if (word !== this.decodedSize) {
       throw new FlateError('BAD_CHECKSUM', 'incorrect length check');
     }
   }

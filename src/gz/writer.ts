@@ -56,7 +56,7 @@ export class GzWriter implements FrameWriter {
     return bytes;
   }
 
-  update(bytes: Uint8Array): void {
+  account(bytes: Uint8Array): void {
     this.checksum = updateCrc32(this.checksum, bytes);
   }
 

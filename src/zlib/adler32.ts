@@ -14,7 +14,7 @@ export const enum Adler {
 export function updateAdler32(previous: number, bytes: Uint8Array): number {
   let sum = previous & 0xffff;
   let sumOfSums = previous >>> 16;
-  const view = wordView(bytes, 0, bytes.length);
+  const view = wordView(bytes);
   const { length } = bytes;
   let at = 0;
   do {

@@ -1,4 +1,4 @@
-import type { BlockDecoder } from '../deflate/decode/block-decoder.js';
+import type { Inflater } from '../deflate/decode/inflater.js';
 import { Limit } from '../deflate/format.js';
 import type { FrameReader } from '../frame/decoder.js';
 import type { DictionaryOffer } from '../frame/dictionary.js';
@@ -31,7 +31,7 @@ export class ZlibReader implements FrameReader {
     this.headerLength = ZlibHeader.Length;
   }
 
-  readHeader(io: Transfer, _verify: boolean, inflater: BlockDecoder): boolean {
+  readHeader(io: Transfer, _verify: boolean, inflater: Inflater): boolean {
     while (this.headerRead < this.headerLength) {
       if (io.read === io.input.length) return false;
       // The first two bytes pass through here too, before the id pushes them out.
@@ -50,7 +50,7 @@ export class ZlibReader implements FrameReader {
     return this.headerRead === ZlibHeader.LengthWithDictionary;
   }
 
-  update(bytes: Uint8Array): void {
+  account(bytes: Uint8Array): void {
     this.checksum = updateAdler32(this.checksum, bytes);
   }
 

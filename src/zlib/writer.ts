@@ -32,7 +32,7 @@ export class ZlibWriter implements FrameWriter {
     return [header >> 8, header & 0xff, ...(dictionaryId === undefined ? [] : bigEndian(dictionaryId))];
   }
 
-  update(bytes: Uint8Array): void {
+  account(bytes: Uint8Array): void {
     this.checksum = updateAdler32(this.checksum, bytes);
   }
 

@@ -8,7 +8,8 @@ export function copyState<T extends object>(target: T, source: T, twins: Map<unk
   const fields = Object.entries(source) as [string, unknown][];
   // Parts first, so that a field which only points at one of them finds its twin.
   for (const [key, value] of fields) {
-    if (isInstance(value) && to[key] && !twins.has(value)) copyState(to[key] as object, value, twins);
+    if (isInstance(value) && to[key] && to[key] !== value && !twins.has(value))
+      copyState(to[key] as object, value, twins);
   }
   for (const [key, value] of fields) {
     if (value instanceof DataView) continue;

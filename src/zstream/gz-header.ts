@@ -49,9 +49,9 @@ export function templateOf(head: GZheader | null): number[] | undefined {
 }
 
 export function fillHeader(head: GZheader, parser: GzHeaderParser): void {
-  const { bytes, starts } = parser;
+  const { received: bytes, starts } = parser;
   const fill = (field: Field, target: Uint8Array | string | null, max: number): Uint8Array | null => {
-    if (!parser.has(field) || !ArrayBuffer.isView(target)) return null;
+    if (!parser.announces(field) || !ArrayBuffer.isView(target)) return null;
     target.set(bytes.slice(starts[field], Math.min(starts[field + 1], starts[field] + Math.min(max, target.length))));
     return target;
   };
@@ -63,6 +63,6 @@ export function fillHeader(head: GZheader, parser: GzHeaderParser): void {
   head.extra = fill(Field.Extra, head.extra, head.extra_max);
   head.name = fill(Field.Name, head.name, head.name_max);
   head.comment = fill(Field.Comment, head.comment, head.comm_max);
-  head.hcrc = Number(parser.has(Field.HeaderCrc));
+  head.hcrc = Number(parser.announces(Field.HeaderCrc));
   head.done = 1;
 }

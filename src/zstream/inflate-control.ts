@@ -1,5 +1,6 @@
 import { awaitsDictionary, setDictionaryOf } from '../codecs/decoders.js';
 import { Pause, State } from '../deflate/decode/block-decoder.js';
+import { appendHistory, historyOf } from '../deflate/decode/history.js';
 import { Adler, updateAdler32 } from '../zlib/adler32.js';
 import type { ZlibReader } from '../zlib/reader.js';
 import * as Z from './constants.js';
@@ -18,7 +19,7 @@ export function inflateSetDictionary(
   const bytes = dictionary && span(dictionary, 0, dictLength);
   if (!state || !bytes) return Z.Z_STREAM_ERROR;
   if (state.wrapper === 'raw') {
-    state.inflater.remember(bytes);
+    appendHistory(state.inflater, bytes);
     return Z.Z_OK;
   }
   if (!awaitsDictionary(state.decoder) || state.markerSeen !== undefined) return Z.Z_STREAM_ERROR;
@@ -31,7 +32,7 @@ export function inflateSetDictionary(
 
 export function inflateGetDictionary(strm: ZStream, dictionary: Uint8Array | null, dictLength: Ref | null): number {
   const inflater = inflateStates.get(strm)?.inflater;
-  const history = inflater?.history.subarray(0, inflater.historyEnd).subarray(-inflater.windowSize);
+  const history = inflater && historyOf(inflater);
   return history && copyHistory(history, dictionary, dictLength) ? Z.Z_OK : Z.Z_STREAM_ERROR;
 }
 

@@ -1,7 +1,8 @@
-import { createReader, type DecoderFormat, inflaterLayout, readerOf } from '../codecs/decoders.js';
+import { createReader, type DecoderFormat, readerOf } from '../codecs/decoders.js';
 import { State } from '../deflate/decode/block-decoder.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
-import { allocate, type Allocator } from '../deflate/slab.js';
+import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
+import type { Allocator } from '../deflate/slab.js';
 import { Decoder, Extent, Phase } from '../frame/decoder.js';
 import { Field } from '../gz/header.js';
 import { GzReader } from '../gz/reader.js';
@@ -35,7 +36,7 @@ export class InflateState {
     readonly windowBits: number,
     allocator: Allocator | undefined,
   ) {
-    this.inflater = allocate(inflaterLayout({ windowBits }), allocator);
+    this.inflater = createStreamInflater(1 << windowBits, allocator);
     this.wrapper = wrapper;
     this.decoder = this.rewrap(wrapper);
   }
@@ -115,7 +116,7 @@ export class InflateState {
     if (phase !== Phase.Header || !reader) return trailerRead % 4;
     if (reader instanceof ZlibReader)
       return reader.headerRead - (reader.headerRead < ZlibHeader.Length ? 0 : ZlibHeader.Length);
-    const { field, bytes, starts } = reader.parser;
+    const { field, received: bytes, starts } = reader.parser;
     return field >= Field.Extra && field <= Field.Comment ? 0 : bytes.length - starts[field];
   }
 }

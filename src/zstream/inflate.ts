@@ -1,4 +1,5 @@
 import { Pause, State } from '../deflate/decode/block-decoder.js';
+import { settleInflater } from '../deflate/decode/stream-inflater.js';
 import { Phase } from '../frame/decoder.js';
 import { Signature } from '../frame/signature.js';
 import { Field } from '../gz/header.js';
@@ -92,7 +93,7 @@ export function inflate(strm: ZStream, flush: number): number {
 function wrongMagicOf(state: InflateState): number | undefined {
   const reader = state.reader();
   if (!(reader instanceof GzReader) || reader.parser.field !== Field.Magic || !state.decoder.error) return undefined;
-  return (reader.parser.bytes[0] << 8) | reader.parser.bytes[1];
+  return (reader.parser.received[0] << 8) | reader.parser.received[1];
 }
 
 /** We detect gzip by one byte. zlib waits for two, and may then judge them as a zlib header. */
@@ -119,6 +120,7 @@ export function inflateEnd(strm: ZStream): number {
 export function inflateCopy(dest: ZStream, source: ZStream): number {
   const state = inflateStates.get(source);
   if (!state || !dest) return Z.Z_STREAM_ERROR;
+  settleInflater(state.inflater);
   return inflateStates.create(Object.assign(dest, source), (allocator) =>
     copyState(new InflateState(state.wrapper, state.windowBits, allocator), state),
   );

@@ -1,16 +1,8 @@
-import { Entry, extraValue, RootBits, subtableIndex, Table } from './table.js';
+import { RootBits, Table } from './cells.js';
+import { Entry, extraValue, subtableIndex } from './table.js';
+import { active, Margin } from './workspace.js';
 
-export const enum Margin {
-  Word = 4,
-  /** A round refills four times at most. Each refill loads a word, then advances by up to three bytes. */
-  Input = 3 * 3 + Word,
-  /** Matches are copied in groups of up to this many bytes, overshooting their end. */
-  CopyGroup = 16,
-  /** Covers a round's two literals, and the overshoot of a match that ends at the limit. */
-  Output = CopyGroup,
-}
-
-/** Where the fast loop starts, within the input's first byte, and afterwards where it stopped. */
+/** Where the fast loop starts in the workspace, and afterwards where it stopped. */
 export interface FastCursor {
   inputBit: number;
   outputPos: number;
@@ -18,41 +10,43 @@ export interface FastCursor {
 
 /**
  * Decodes whole symbols while both margins hold. It stops *before* anything unusual (the end of the block, an invalid
- * symbol or distance, a match that may not fit) and leaves that to the careful loop, which thus judges every fault.
+ * symbol or distance, a long distance codeword, a match that may not fit) and leaves that to the careful loop, which
+ * thus judges every fault.
  *
- * `output` starts at the oldest byte that a match may reach. Bytes past the final position may be overwritten.
+ * The limits and masks come ready made, or V8 would compute them again in every round.
  * The steps that repeat cannot be functions: each changes several locals, and state in an object runs at half the speed.
  */
 export function decodeFast(
   cursor: FastCursor,
-  input: DataView,
-  output: DataView,
-  entries: Int32Array,
+  inputLimit: number,
+  outputLimit: number,
   litLenMask: number,
   distanceMask: number,
   windowSize: number,
 ): void {
-  const inputLimit = (input.byteLength - Margin.Input) | 0;
-  const outputLimit = (output.byteLength - Margin.Output) | 0;
+  const { inputView: input, outputView: output, cells: entries } = active.workspace;
   let outputPos = cursor.outputPos | 0;
-  let inputPos = 1;
-  let bitCount = (8 - cursor.inputBit) | 0;
-  let bits = input.getUint8(0) >> cursor.inputBit;
+  let inputPos = ((cursor.inputBit >> 3) + 1) | 0;
+  let bitCount = (8 - (cursor.inputBit & 7)) | 0;
+  let bits = input.getUint8(inputPos - 1) >> (cursor.inputBit & 7);
   /** The entry of a length that was consumed but must be given back. */
   let unfinished = 0;
+  inputLimit |= 0;
+  outputLimit |= 0;
   litLenMask |= 0;
   distanceMask |= 0;
   windowSize |= 0;
 
-  while (inputPos <= inputLimit && outputPos <= outputLimit) {
-    // Refill to at least 24 bits. Bits above `bitCount` are already the right ones, so loading them twice is harmless.
-    bits |= input.getInt32(inputPos, true) << bitCount;
-    inputPos = (inputPos + ((31 - bitCount) >> 3)) | 0;
-    bitCount |= 24;
+  // A refill counts at least 24 bits and makes all 32 right, so loading the uncounted ones again is harmless.
+  bits |= input.getInt32(inputPos, true) << bitCount;
+  inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+  bitCount |= 24;
+  let entry = entries[bits & litLenMask];
 
-    let entry = entries[bits & litLenMask];
+  // Each round starts refilled, with its entry looked up: neither has to wait for a mispredicted branch.
+  while (inputPos <= inputLimit && outputPos <= outputLimit) {
     if (entry < 0) {
-      bits >>>= entry;
+      bits = (bits >>> entry) | 0;
       bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
       output.setUint8(outputPos, entry >> Entry.ValueShift);
       outputPos = (outputPos + 1) | 0;
@@ -62,14 +56,18 @@ export function decodeFast(
         bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
         output.setUint8(outputPos, entry >> Entry.ValueShift);
         outputPos = (outputPos + 1) | 0;
+        bits |= input.getInt32(inputPos, true) << bitCount;
+        inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+        bitCount |= 24;
+        entry = entries[bits & litLenMask];
         continue;
       }
       bits |= input.getInt32(inputPos, true) << bitCount;
-      inputPos = (inputPos + ((31 - bitCount) >> 3)) | 0;
+      inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
       bitCount |= 24;
     }
 
-    if (entry & (Entry.Exceptional | Entry.NeedsExtra)) {
+    if (entry & Entry.Exceptional) {
       if (entry & Entry.Subtable) entry = entries[subtableIndex(entry, bits >>> RootBits.LitLen)];
       if (entry & Entry.Exceptional) break;
       if (entry < 0) {
@@ -77,45 +75,38 @@ export function decodeFast(
         bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
         output.setUint8(outputPos, entry >> Entry.ValueShift);
         outputPos = (outputPos + 1) | 0;
+        entry = entries[bits & litLenMask];
+        bits |= input.getInt32(inputPos, true) << bitCount;
+        inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+        bitCount |= 24;
         continue;
       }
-      entry = (entry + (extraValue(entry, bits) << Entry.ValueShift)) | 0;
     }
 
-    let lengthEntry = entry;
+    // A length takes at most 20 bits, which leaves enough for the distance's root.
+    const lengthEntry = entry;
+    const matchEnd = (outputPos + (entry >> Entry.ValueShift) + extraValue(entry, bits)) | 0;
     bits = (bits >>> entry) | 0;
     bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
-
-    // All 32 bits are right after a refill and a length takes at most 20, so this look-up need not wait for the next.
     entry = entries[(Table.Distance + (bits & distanceMask)) | 0];
     bits |= input.getInt32(inputPos, true) << bitCount;
-    inputPos = (inputPos + ((31 - bitCount) >> 3)) | 0;
+    inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
     bitCount |= 24;
 
-    if (entry & Entry.Exceptional) {
-      if (!(entry & Entry.Subtable)) {
-        unfinished = lengthEntry;
-        break;
-      }
-      // A long codeword and its extra bits can take 28 bits, so refill after the root. Subtables hold no invalid entry.
-      bits >>>= RootBits.Distance;
-      bitCount = (bitCount - RootBits.Distance) | 0;
-      lengthEntry = (lengthEntry + RootBits.Distance) | 0;
-      entry = (entries[subtableIndex(entry, bits)] - RootBits.Distance * Entry.BothLengths) | 0;
-      bits |= input.getInt32(inputPos, true) << bitCount;
-      inputPos = (inputPos + ((31 - bitCount) >> 3)) | 0;
-      bitCount |= 24;
-    }
-
     const distance = ((entry >> Entry.ValueShift) + extraValue(entry, bits)) | 0;
-    const matchEnd = (outputPos + (lengthEntry >> Entry.ValueShift)) | 0;
     let from = (outputPos - distance) | 0;
-    if (from < 0 || matchEnd > outputLimit || distance > windowSize) {
+    // One branch for four signs.
+    if ((from | (windowSize - distance) | (outputLimit - matchEnd) | (0 - (entry & Entry.Exceptional))) < 0) {
       unfinished = lengthEntry;
       break;
     }
+    // A distance from the root takes at most 8 + 13 bits, which leaves just enough for the next root.
     bits = (bits >>> entry) | 0;
     bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
+    entry = entries[bits & litLenMask];
+    bits |= input.getInt32(inputPos, true) << bitCount;
+    inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+    bitCount |= 24;
 
     // Doubles move eight bytes at once. Engines may alter a NaN's bits, so those, which fail every comparison, go by words.
     if (distance >= Margin.CopyGroup) {
@@ -128,22 +119,19 @@ export function decodeFast(
         from = (from + Margin.CopyGroup) | 0;
         outputPos = (outputPos + Margin.CopyGroup) | 0;
       } while (outputPos < matchEnd);
-      if (outputPos >= matchEnd) {
-        outputPos = matchEnd;
-        continue;
-      }
     }
     if (distance >= Margin.Word) {
-      do {
+      while (outputPos < matchEnd) {
         output.setInt32(outputPos, output.getInt32(from, true), true);
         output.setInt32((outputPos + 4) | 0, output.getInt32((from + 4) | 0, true), true);
         from = (from + 8) | 0;
         outputPos = (outputPos + 8) | 0;
-      } while (outputPos < matchEnd);
+      }
     } else {
       // The match repeats one, two or three bytes: spread them over a word and store it at multiples of the period.
       let pattern = output.getInt32(from, true) & ~(-1 << (distance << 3));
-      pattern = Math.imul(pattern, distance === 1 ? 0x01010101 : distance === 2 ? 0x00010001 : 0x01000001);
+      pattern |= pattern << (distance << 3);
+      if (distance === 1) pattern |= pattern << 16;
       const stride = distance === 3 ? 3 : Margin.Word;
       do {
         output.setInt32(outputPos, pattern, true);

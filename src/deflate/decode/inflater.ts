@@ -1,57 +1,49 @@
-import { Stop, type Transfer } from '../../io/codec.js';
-import type { Slab } from '../slab.js';
+import type { Stop, Transfer } from '../../io/codec.js';
 import { BlockDecoder } from './block-decoder.js';
+import { active, type Tenant, type Workspace } from './workspace.js';
 
 /**
- * A block decoder that keeps its own history, so that each call may bring another output buffer.
- *
- * The loops need history and output in one buffer. So a call decodes its first window's worth here and copies it out;
- * from then on the caller's buffer holds all the history, and the rest goes straight there.
+ * Decodes a raw DEFLATE stream in a workspace, and moves the output from there to the caller. Its stream survives only
+ * while no other decoder uses that workspace.
  */
 export class Inflater extends BlockDecoder {
-  /** Two windows long; the history ends at `historyEnd`. */
-  readonly history: Uint8Array;
-  historyEnd: number = 0;
-
-  constructor(slab: Slab, windowSize: number) {
-    super(slab, windowSize);
-    this.history = slab(Uint8Array, 2 * windowSize);
+  constructor(
+    readonly workspace: Workspace,
+    windowSize: number,
+  ) {
+    super(windowSize);
   }
 
-  override reset(): void {
-    super.reset();
-    this.historyEnd = 0;
-  }
-
-  override run(io: Transfer, outputEnd: number): Stop {
-    const start = (this.streamStart = io.written);
-    if (this.historyEnd) {
-      const room = Math.min(outputEnd - start, this.windowSize);
-      this.makeRoom(room);
-      this.outputPos = this.historyEnd;
-      const stop = this.decode(io, this.history, 0, this.historyEnd + room);
-      const decoded = this.history.subarray(this.historyEnd, (this.historyEnd = this.outputPos));
-      io.output.set(decoded, start);
-      io.written += decoded.length;
-      if (stop !== Stop.NeedOutput || io.written === outputEnd) return stop;
-    }
-    const stop = super.run(io, outputEnd);
-    this.historyEnd = 0;
-    if (io.written > start) this.remember(io.output.subarray(start, io.written));
+  /**
+   * Decodes into `io.output`, no further than `outputEnd`. `Stop.NeedOutput` before that means that only the workspace was
+   * full. After `Stop.End`, `fault` tells whether the end was a proper one.
+   */
+  run(io: Transfer, outputEnd: number): Stop {
+    const { workspace } = this;
+    const start = this.makeRoom(1);
+    const stop = this.decodeBlocks(io, Math.min(start + outputEnd - io.written, workspace.outputEnd));
+    io.output.set(workspace.output.subarray(start, this.outputPos), io.written);
+    io.written += this.outputPos - start;
     return stop;
   }
 
-  /** Appends to the history. This is also how a dictionary is set. */
-  remember(bytes: Uint8Array): void {
-    const tail = bytes.subarray(-this.windowSize);
-    this.makeRoom(tail.length);
-    this.history.set(tail, this.historyEnd);
-    this.historyEnd += tail.length;
+  protected moveIn(): void {
+    this.hasFixedTables = false;
   }
 
-  private makeRoom(count: number): void {
-    if (this.historyEnd + count <= this.history.length) return;
-    this.history.copyWithin(0, this.historyEnd - this.windowSize, this.historyEnd);
-    this.historyEnd = this.windowSize;
+  /** Takes the workspace, and returns where `count` more bytes, a window at most, can go in it. */
+  makeRoom(count: number): number {
+    const { workspace } = this;
+    if (active.workspace !== workspace) active.workspace = workspace;
+    if (workspace.tenant !== this) {
+      workspace.tenant?.moveOut?.();
+      workspace.tenant = this as Tenant;
+      this.moveIn();
+    }
+    if (this.outputPos + count > workspace.outputEnd) {
+      workspace.output.copyWithin(0, this.outputPos - this.windowSize, this.outputPos);
+      this.outputPos = this.windowSize;
+    }
+    return this.outputPos;
   }
 }

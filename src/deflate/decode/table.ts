@@ -7,17 +7,17 @@ import {
   Limit,
   LitLen,
   precodeExtraBits,
-  Slot,
 } from '../format.js';
+import { List, RootBits, Table, Work } from './cells.js';
+import { active } from './workspace.js';
 
 /**
  * A decoding table maps the next input bits to an entry:
  *
  *     bit  31      Literal
- *     bits 16-30   the literal, a length, a base distance, a precode symbol, or where a subtable starts
+ *     bits 16-30   the literal, a base length or distance, a precode symbol, or where a subtable starts
  *     bits 13-15   the flags below; Exceptional alone marks an invalid codeword
  *     bits 8-12    length of the codeword
- *     bit  7       NeedsExtra: a length whose extra bits are not yet added to its value
  *     bits 0-4     length of the codeword and its extra bits; for a subtable, the width of its index
  *
  * JavaScript shifts use only the low five bits of their count, so `bits >>> entry` consumes a whole symbol.
@@ -27,31 +27,11 @@ export const enum Entry {
   Exceptional = 1 << 15,
   Subtable = 1 << 14,
   EndOfBlock = 1 << 13,
-  NeedsExtra = 1 << 7,
   ValueShift = 16,
   CodeLengthShift = 8,
   BitsMask = 31,
   /** Times a codeword length, adds it to both length fields. */
   BothLengths = (1 << CodeLengthShift) + 1,
-}
-
-/** Codewords longer than these go to a subtable. Wider roots take longer to build than they save. */
-export const enum RootBits {
-  LitLen = 11,
-  Distance = 8,
-}
-
-/** Where each table starts. The sizes are the largest that a complete code can need with the roots above. */
-export const enum Table {
-  LitLen = 0,
-  Distance = 2342,
-  Precode = Distance + 402,
-  End = Precode + (1 << Limit.MaxPrecodeLength),
-}
-
-const enum Copy {
-  /** A loop copies up to this many entries faster than a call to the engine does. */
-  Short = 32,
 }
 
 /** An entry without its codeword length. */
@@ -64,8 +44,7 @@ function symbolEntry(table: Table, symbol: number): number {
   if (symbol < LitLen.EndOfBlock) return Entry.Literal | (symbol << Entry.ValueShift);
   if (symbol === LitLen.EndOfBlock) return Entry.Exceptional | Entry.EndOfBlock;
   if (symbol >= LitLen.Usable) return Entry.Exceptional;
-  const extraBits = lengthExtraBits(symbol);
-  return (lengthBase(symbol) << Entry.ValueShift) | (extraBits && Entry.NeedsExtra | extraBits);
+  return (lengthBase(symbol) << Entry.ValueShift) | lengthExtraBits(symbol);
 }
 
 /** The canonical codeword after `codeword`. Streams hold codewords bit-reversed, so the carry runs downwards. */
@@ -82,31 +61,12 @@ export const extraValue = (entry: number, bits: number): number =>
   (bits & ~(-1 << entry)) >>> (entry >> Entry.CodeLengthShift);
 
 /**
- * After the tables comes the room for building them. It is one array because the engine checks each array's class
- * again in every round of a loop, and for a short message these loops are a third of the work.
- */
-const enum Work {
-  /** By length: how many codewords have it, and where they go in `Sorted`. */
-  Counts = Table.End,
-  Offsets = Counts + Limit.MaxCodeLength + 1,
-  Sorted = Offsets + Limit.MaxCodeLength + 1,
-  End = Sorted + LitLen.Count,
-}
-
-/** A code is given as a list of its symbols in order, each above its length. Unused symbols are left out. */
-export const enum List {
-  Start = Work.End,
-  End = Start + Slot.Count,
-  SymbolShift = 4,
-  LengthMask = 15,
-}
-
-/**
- * Builds `table` from the list between `start` and `end`, whose symbols count from `firstSymbol`, and uses the list up.
+ * Builds `table` from the list between `start` and `end`, whose symbols count from `firstSymbol`.
  * Returns the width of the root, which is no more than the longest codeword so that small blocks stay cheap, or 0 if
  * the lengths are no valid code.
  */
-export function buildTable(cells: Int32Array, table: Table, start: number, end: number, firstSymbol: number): number {
+export function buildTable(table: Table, start: number, end: number, firstSymbol: number): number {
+  const { cells } = active.workspace;
   for (let length = 1; length <= Limit.MaxCodeLength; length++) cells[Work.Counts + length] = 0;
   for (let at = start; at < end; at++) cells[Work.Counts + (cells[at] & List.LengthMask)]++;
 
@@ -133,33 +93,22 @@ export function buildTable(cells: Int32Array, table: Table, start: number, end: 
   const rootBits = Math.min(longest, table === Table.LitLen ? RootBits.LitLen : RootBits.Distance);
   let codeword = 0;
   let next: number = Work.Sorted;
-  let expandableEnd = start;
   for (let length = 1; length <= rootBits; length++) {
     // Shorter codewords ignore the bit that this length adds, so the root doubles by repeating itself.
     const half = next > Work.Sorted ? 1 << (length - 1) : 0;
-    if (half > Copy.Short) cells.copyWithin(table + half, table, table + half);
-    else for (let at: number = table; at < table + half; at++) cells[at + half] = cells[at];
+    for (let at: number = table; at < table + half; at++) cells[at + half] = cells[at];
     for (const lengthEnd = cells[Work.Offsets + length]; next < lengthEnd; next++) {
-      const entry = (cells[table + codeword] = cells[next]);
-      if (entry & Entry.NeedsExtra && (entry & Entry.BitsMask) <= rootBits) cells[expandableEnd++] = codeword;
+      cells[table + codeword] = cells[next];
       codeword = nextCodeword(codeword, length);
     }
   }
-  for (let at = start; at < expandableEnd; at++) expandLength(cells, cells[at], rootBits);
-  if (longest > rootBits) buildSubtables(cells, table, rootBits, longest, codeword);
+  if (longest > rootBits) buildSubtables(table, rootBits, longest, codeword);
   return rootBits;
 }
 
-/** Where a length's extra bits are part of the index, its entries can hold the finished value. */
-function expandLength(cells: Int32Array, codeword: number, rootBits: number): void {
-  const entry = cells[codeword] ^ Entry.NeedsExtra;
-  for (let index = codeword; index < 1 << rootBits; index += 1 << (entry >> Entry.CodeLengthShift)) {
-    cells[index] = entry + (extraValue(entry, index) << Entry.ValueShift);
-  }
-}
-
 /** Enters the codewords that are longer than the root, starting with `codeword`. */
-function buildSubtables(cells: Int32Array, table: Table, rootBits: number, longest: number, codeword: number): void {
+function buildSubtables(table: Table, rootBits: number, longest: number, codeword: number): void {
+  const { cells } = active.workspace;
   const rootMask = (1 << rootBits) - 1;
   let next = cells[Work.Offsets + rootBits];
   let prefix = -1;

@@ -15,7 +15,7 @@ export class BitWriter {
 
   constructor(slab: Slab, capacity: number) {
     this.bytes = slab(Uint8Array, capacity + Size.Word);
-    this.view = wordView(this.bytes, 0, this.bytes.length);
+    this.view = wordView(this.bytes);
   }
 
   reset(): void {

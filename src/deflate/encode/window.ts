@@ -82,7 +82,7 @@ export class Window {
     const kept = Math.max(size, maxBlockBytes + strideLength);
     this.capacity = kept + strideLength + stepLength + Size.Lookahead;
     this.bytes = slab(Uint8Array, this.capacity + 2 * Size.Word);
-    this.view = wordView(this.bytes, 0, this.bytes.length);
+    this.view = wordView(this.bytes);
     this.head = slab(Int32Array, 1 << hashBits);
     this.links = slab(Uint16Array, size + strideLength + stepLength + Size.Lookahead);
   }
