@@ -89,7 +89,7 @@ export class Compress {
 
   /** Applies to input not yet given. As in flate2, the strategy returns to the default unless it is given too. */
   setLevel(level: number, strategy: Strategy = 'default'): void {
-    this.encoder.deflater.configure(settingsFor(level, strategy));
+    this.encoder.configure(settingsFor(level, strategy));
   }
 }
 

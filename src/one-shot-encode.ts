@@ -1,6 +1,4 @@
-import type { Deflater } from './deflate/encode/deflater.js';
-import { separateArrays } from './deflate/slab.js';
-import { deflaterLayout, Encoder, type FrameWriter } from './frame/encoder.js';
+import { Encoder, type FrameWriter } from './frame/encoder.js';
 import type { DeflateOptions } from './frame/options.js';
 import { RAW_WRITER } from './frame/raw.js';
 import { type GzipOptions, GzWriter } from './gz/writer.js';
@@ -9,9 +7,6 @@ import { Flush, Stop, transfer } from './io/codec.js';
 import { copyOut, regrow, scratch } from './scratch.js';
 import { ZlibWriter } from './zlib/writer.js';
 
-/** One engine of the default size serves all calls: making one costs more than compressing a small message. */
-let sharedDeflater: Deflater | undefined;
-
 export function encodeAll(
   frame: FrameWriter,
   data: Bytes | string,
@@ -19,13 +14,10 @@ export function encodeAll(
   flush: Flush = Flush.Finish,
 ): Uint8Array<ArrayBuffer> {
   const input = textToBytes(data, 'input');
-  const isDefaultSize = checkObject(options, 'options').windowBits === undefined && options.memLevel === undefined;
-  const deflater = isDefaultSize
-    ? (sharedDeflater ??= deflaterLayout({})(separateArrays))
-    : deflaterLayout(options)(separateArrays);
-  const encoder = new Encoder(frame, options, deflater);
+  const encoder = new Encoder(frame, options);
   const io = transfer(input, scratch(input.length / 2));
   while (encoder.run(io, flush) === Stop.NeedOutput) regrow(io, io.written + input.length - io.read + io.written / 8);
+  encoder.release();
   return copyOut(io);
 }
 

@@ -22,7 +22,7 @@ const enum Slice {
 }
 
 export function encoderStage(encoder: Encoder): Stage {
-  return codecStage(encoder, encoder.deflater.requested.level >= Level.Best ? Slice.Densest : Slice.Encoding);
+  return codecStage(encoder, encoder.settings.level >= Level.Best ? Slice.Densest : Slice.Encoding);
 }
 
 export function decoderStage(decoder: Codec): Stage {

@@ -11,7 +11,7 @@ export type GzEncoderOptions = GzipOptions & AllocatorOption;
 
 export function createEncoder(format: Format, options: EncoderOptions & GzEncoderOptions = {}): Encoder {
   checkChoice(format, 'format', ['raw', 'zlib', 'gzip']);
-  const { header } = checkObject(options, 'options');
+  const { header, allocator } = checkObject(options, 'options');
   const frame = format === 'gzip' ? new GzWriter(header) : format === 'zlib' ? new ZlibWriter() : RAW_WRITER;
-  return new Encoder(frame, options, allocate(deflaterLayout(options), options.allocator));
+  return new Encoder(frame, options, allocator && allocate(deflaterLayout(options), allocator));
 }

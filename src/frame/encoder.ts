@@ -1,17 +1,12 @@
 import { Deflater } from '../deflate/encode/deflater.js';
 import { DEFAULT_MEM_LEVEL, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
 import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
+import { giveBackDeflater, takeDeflater } from '../deflate/encode/spare.js';
 import type { Layout } from '../deflate/slab.js';
 import { checkInteger, checkObject, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import {
-  type AllocatorOption,
-  type DeflateOptions,
-  type Format,
-  refuseGzipDictionary,
-  windowSizeOf,
-} from './options.js';
+import { type DeflateOptions, type Format, refuseGzipDictionary, windowSizeOf } from './options.js';
 
 /** Writes what a format puts around the DEFLATE data. */
 export interface FrameWriter {
@@ -37,12 +32,14 @@ export function settingsOf(options: DeflateOptions): Settings {
   return settingsFor(level, strategy);
 }
 
-export function deflaterLayout(options: DeflateOptions & AllocatorOption): Layout<Deflater> {
-  const windowSize = windowSizeOf(options);
-  const { memLevel = DEFAULT_MEM_LEVEL } = options;
-  checkInteger(memLevel, 'memLevel', 1, MAX_MEM_LEVEL);
-  const settings = settingsOf(options);
-  return (slab) => new Deflater(slab, windowSize, memLevel, settings, !options.allocator);
+function memLevelOf({ memLevel = DEFAULT_MEM_LEVEL }: DeflateOptions): number {
+  return checkInteger(memLevel, 'memLevel', 1, MAX_MEM_LEVEL);
+}
+
+/** For a deflater in the caller's memory. */
+export function deflaterLayout(options: DeflateOptions): Layout<Deflater> {
+  const [windowSize, memLevel, settings] = [windowSizeOf(options), memLevelOf(options), settingsOf(options)];
+  return (slab) => new Deflater(slab, windowSize, memLevel, settings, false);
 }
 
 /** The one encoder: header, body and trailer, for whichever format `frame` writes. */
@@ -54,17 +51,44 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
   frameBytes: number[] = [];
   frameWritten: number = 0;
 
-  private readonly presetDictionary: Uint8Array | undefined;
+  /** What the options or the last change of level asked for. */
+  settings: Settings;
+  /** Whether the deflater stays after the stream's end. Otherwise the next encoder gets it. */
+  keepsDeflater: boolean;
 
+  private readonly presetDictionary: Uint8Array | undefined;
+  private readonly windowSize: number;
+  private readonly memLevel: number;
+
+  /** Unless it is given a deflater, it takes one when it first needs it. */
   constructor(
     readonly frame: Frame,
     options: DeflateOptions,
-    readonly deflater: Deflater,
+    private held?: Deflater,
   ) {
+    this.settings = settingsOf(options);
+    this.keepsDeflater = held !== undefined;
+    this.windowSize = windowSizeOf(options);
+    this.memLevel = memLevelOf(options);
     const { dictionary } = options;
     this.presetDictionary = dictionary === undefined ? undefined : toBytes(dictionary, 'dictionary').slice();
-    deflater.configure(settingsOf(options));
     this.reset();
+  }
+
+  get deflater(): Deflater {
+    return (this.held ??= takeDeflater(this.windowSize, this.memLevel, this.settings));
+  }
+
+  /** Hands on the deflater, if it was taken and not given. */
+  release(): void {
+    if (!this.held?.mayAllocate) return;
+    giveBackDeflater(this.held);
+    this.held = undefined;
+  }
+
+  configure(settings: Settings): void {
+    this.held?.configure(settings);
+    this.settings = settings;
   }
 
   reset(): void {
@@ -72,20 +96,20 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
     this.stage = Stage.Fresh;
     this.queue([]);
     this.frame.reset();
-    this.deflater.reset();
+    this.held?.reset();
     if (this.presetDictionary) this.setDictionary(this.presetDictionary);
   }
 
   /** Before the stream starts, replaces any earlier dictionary. A raw stream can also take more after a flush. */
   setDictionary(dictionary: Uint8Array): void {
-    const { frame, deflater } = this;
+    const { frame } = this;
     if (frame.format === 'gzip') refuseGzipDictionary();
-    if (this.stage === Stage.Fresh) deflater.window.dropHistory();
-    else if (frame.format !== 'raw' || this.stage !== Stage.Body || deflater.heldBytes()) {
+    if (this.stage === Stage.Fresh) this.deflater.window.dropHistory();
+    else if (frame.format !== 'raw' || this.stage !== Stage.Body || this.deflater.heldBytes()) {
       throw new TypeError('a dictionary must be set before the stream starts or, if it is raw, after a flush');
     }
     frame.noteDictionary(dictionary);
-    deflater.addHistory(dictionary);
+    this.deflater.addHistory(dictionary);
   }
 
   run(io: Transfer, flush: Flush): Stop {
@@ -99,21 +123,22 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
   }
 
   private advance(io: Transfer, flush: Flush): Stop {
-    const { frame, deflater } = this;
+    const { frame } = this;
     if (this.stage === Stage.Fresh) {
-      this.queue(frame.header(deflater.requested, deflater.window.size));
+      this.queue(frame.header(this.settings, this.windowSize));
       this.stage = Stage.Body;
     }
     if (this.stage !== Stage.Trailer) {
       if (!this.writeFrame(io)) return Stop.NeedOutput;
       const start = io.read;
-      const stop = deflater.run(io, flush);
+      const stop = this.deflater.run(io, flush);
       if (io.read > start) frame.account(io.input.subarray(start, io.read));
       this.totalIn += io.read - start;
       if (flush === Flush.Finish && io.read === io.input.length) this.stage = Stage.Finishing;
       if (stop !== Stop.End) return stop;
       this.queue(frame.trailer(this.totalIn));
       this.stage = Stage.Trailer;
+      if (!this.keepsDeflater) this.release();
     }
     return this.writeFrame(io) ? Stop.End : Stop.NeedOutput;
   }

@@ -30,7 +30,7 @@ export function deflateParams(strm: ZStream, level: number, strategy: number): n
     if (deflate(strm, Z.Z_BLOCK) === Z.Z_STREAM_ERROR) return Z.Z_STREAM_ERROR;
     if (strm.avail_in || deflater.heldBytes()) return Z.Z_BUF_ERROR;
   }
-  deflater.configure(settings);
+  state.encoder.configure(settings);
   return Z.Z_OK;
 }
 

@@ -38,6 +38,9 @@ export class DeflateState {
     allocator: Allocator | undefined,
   ) {
     this.encoder = createEncoder(format, { ...options, allocator });
+    // Taken now, so that a copy has one to be copied into, and kept, so that it can be inspected after the end.
+    void this.encoder.deflater;
+    this.encoder.keepsDeflater = true;
   }
 
   reset(): void {

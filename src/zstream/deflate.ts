@@ -108,6 +108,7 @@ export function deflateEnd(strm: ZStream): number {
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
   deflateStates.end(strm);
+  state.encoder.release();
   return state.encoder.stage === Stage.Body ? Z.Z_DATA_ERROR : Z.Z_OK;
 }
 

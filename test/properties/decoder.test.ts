@@ -148,7 +148,7 @@ property(
 );
 
 property(
-  'the decoder writes nothing outside the output it is given',
+  'the decoder touches nothing but the bytes that it reports',
   200,
   { plan: validPlans, spare: fc.nat(40) },
   ({ plan, spare }) => {
@@ -159,7 +159,9 @@ property(
     const progress = new Decompress({ format: 'raw' }).decompress(concat(stream, new Uint8Array(spare)), output);
     expect(progress).toEqual({ status: 'stream-end', read: stream.length, written: expected.length });
     expect(output.subarray(0, expected.length)).toEqual(expected);
-    expect(concat(guarded.subarray(0, 32), guarded.subarray(-32))).toEqual(new Uint8Array(64).fill(0xaa));
+    expect(concat(guarded.subarray(0, 32), guarded.subarray(32 + expected.length))).toEqual(
+      new Uint8Array(64 + spare).fill(0xaa),
+    );
   },
 );
 

@@ -19,6 +19,11 @@ export const enum Windows {
   Shared = 5,
 }
 
+/** Short input keeps each visit to the fast loop short. One that grows hot in its first call can be left in slower code. */
+const enum Input {
+  PiecesPerWindow = 8,
+}
+
 export interface Tenant {
   /** Saves what another decoder is about to overwrite. */
   moveOut?(): void;
@@ -39,7 +44,7 @@ export class Workspace {
   constructor(slab: Slab, windowSize: number, windows: Windows) {
     this.outputEnd = windowSize * windows;
     this.cells = slab(Int32Array, List.End);
-    this.inputView = wordView((this.input = slab(Uint8Array, windowSize / 2)));
+    this.inputView = wordView((this.input = slab(Uint8Array, windowSize / Input.PiecesPerWindow)));
     this.outputView = wordView((this.output = slab(Uint8Array, this.outputEnd + Margin.CopyGroup)));
   }
 }

@@ -1,9 +1,10 @@
 import { BlockType, Distance, fixedCodeLength, Limit, LitLen, Slot, slotExtraBits } from '../format.js';
 import type { Slab } from '../slab.js';
+import { active } from './active.js';
 import type { BitWriter } from './bit-writer.js';
 import { DynamicHeader } from './dynamic-header.js';
 import { HuffmanCode, reverseBits } from './huffman.js';
-import { MAX_DISTANCE_CODEWORD, TokenWriter } from './token-writer.js';
+import { MAX_DISTANCE_CODEWORD, setTokenCode, writeTokens } from './token-writer.js';
 import type { Tokens } from './tokens.js';
 
 const enum Bits {
@@ -17,27 +18,23 @@ export class BlockWriter {
   private type: BlockType = BlockType.Stored;
   private fixedBits: number = 0;
   private dynamicBits: number = 0;
-  private readonly litLen: HuffmanCode;
-  private readonly distance: HuffmanCode;
+  private readonly litLen: HuffmanCode = new HuffmanCode(0, LitLen.Usable, Limit.MaxCodeLength);
+  private readonly distance: HuffmanCode = new HuffmanCode(Slot.FirstDistance, Distance.Usable, MAX_DISTANCE_CODEWORD);
   private readonly header: DynamicHeader;
-  private readonly tokenWriter: TokenWriter;
 
   constructor(
     slab: Slab,
     private readonly writer: BitWriter,
   ) {
-    this.litLen = new HuffmanCode(slab, LitLen.Usable, Limit.MaxCodeLength);
-    this.distance = new HuffmanCode(slab, Distance.Usable, MAX_DISTANCE_CODEWORD);
     this.header = new DynamicHeader(slab);
-    this.tokenWriter = new TokenWriter(slab);
   }
 
   /** Chooses how to write the settled block of `tokens`, and returns its size in bits. */
   plan({ blockCounts, blockBytes }: Tokens, mayBeDynamic: boolean): number {
     blockCounts[LitLen.EndOfBlock] = 1;
     this.fixedBits = this.dynamicBits = Bits.BlockHeader;
-    this.planCode(this.litLen, blockCounts, 0);
-    this.planCode(this.distance, blockCounts, Slot.FirstDistance);
+    this.planCode(this.litLen);
+    this.planCode(this.distance);
     const fixed = this.fixedBits;
     const dynamic = mayBeDynamic ? this.dynamicBits + this.header.plan(this.litLen, this.distance) : fixed;
 
@@ -53,13 +50,13 @@ export class BlockWriter {
 
   /** Writes the block just planned. Its input ends at `inputEnd`, and is still there if the block is to be stored. */
   write(tokens: Tokens, input: Uint8Array, inputEnd: number, isLast: boolean): void {
-    const { writer, type } = this;
+    const { type } = this;
     if (type === BlockType.Stored) return this.writeStored(input, inputEnd - tokens.blockBytes, inputEnd, isLast);
     this.putHeader(type, isLast);
-    if (type === BlockType.Dynamic) this.header.write(writer);
-    this.useCode(this.litLen, 0);
-    this.useCode(this.distance, Slot.FirstDistance);
-    this.tokenWriter.write(writer, tokens);
+    if (type === BlockType.Dynamic) this.header.write();
+    this.useCode(this.litLen);
+    this.useCode(this.distance);
+    writeTokens();
   }
 
   /** With no bytes, this writes the marker of a sync flush. */
@@ -85,31 +82,30 @@ export class BlockWriter {
     this.writer.put((type << 1) | (isLast ? 1 : 0), Bits.BlockHeader);
   }
 
-  private planCode(code: HuffmanCode, counts: Int32Array, firstSlot: number): void {
-    code.chooseLengths(counts, firstSlot);
-    const { symbols, lengths, size } = code;
-    for (let index = 0; index < size; index++) {
-      const slot = firstSlot + symbols[index];
+  private planCode(code: HuffmanCode): void {
+    code.chooseLengths();
+    const { used, lengths } = active.deflater.codebook;
+    const counts = active.deflater.tokens.blockCounts;
+    let { fixedBits, dynamicBits } = this;
+    for (let at = code.firstSlot; at < code.usedEnd; at++) {
+      const slot = used[at];
       const extraBits = slotExtraBits(slot);
-      this.fixedBits += counts[slot] * (fixedCodeLength(slot) + extraBits);
-      this.dynamicBits += counts[slot] * (lengths[symbols[index]] + extraBits);
+      fixedBits += counts[slot] * (fixedCodeLength(slot) + extraBits);
+      dynamicBits += counts[slot] * (lengths[slot] + extraBits);
     }
+    this.fixedBits = fixedBits;
+    this.dynamicBits = dynamicBits;
   }
 
   /** Hands the token writer a codeword for each of the code's symbols: its own, or the fixed one. */
-  private useCode(code: HuffmanCode, firstSlot: number): void {
-    const { symbols, lengths, codewords, size } = code;
+  private useCode(code: HuffmanCode): void {
+    const { used, lengths, codewords } = active.deflater.codebook;
     const isFixed = this.type === BlockType.Fixed;
     if (!isFixed) code.assignCodewords();
-    for (let index = 0; index < size; index++) {
-      const symbol = symbols[index];
-      const slot = firstSlot + symbol;
-      const length = isFixed ? fixedCodeLength(slot) : lengths[symbol];
-      this.tokenWriter.setCodeword(
-        slot,
-        isFixed ? reverseBits(fixedCodeword(slot), length) : codewords[symbol],
-        length,
-      );
+    for (let at = code.firstSlot; at < code.usedEnd; at++) {
+      const slot = used[at];
+      const length = isFixed ? fixedCodeLength(slot) : lengths[slot];
+      setTokenCode(slot, isFixed ? reverseBits(fixedCodeword(slot), length) : codewords[slot], length);
     }
   }
 }

@@ -1,12 +1,15 @@
 import { Flush, Stop, type Transfer } from '../../io/codec.js';
 import { Limit } from '../format.js';
 import { separateArrays, type Slab } from '../slab.js';
+import { active } from './active.js';
 import { BitWriter } from './bit-writer.js';
 import { BlockWriter } from './block-writer.js';
+import { Codebook } from './codebook.js';
 import { isWorthSplitting } from './entropy.js';
 import { type Geometry, geometryOf, Size } from './geometry.js';
 import { Method, type Settings } from './levels.js';
 import { Parser } from './parser.js';
+import { createTokenCodes } from './token-writer.js';
 import { Tokens } from './tokens.js';
 import { Window } from './window.js';
 
@@ -18,37 +21,42 @@ export class Deflater {
   readonly geometry: Geometry;
   readonly window: Window;
   readonly tokens: Tokens;
+  readonly parser: Parser;
+  readonly codebook: Codebook;
+  readonly tokenCodes: Int32Array;
   readonly writer: BitWriter;
   /** The settings for input yet to come. Input already taken is finished under the old ones. */
   requested: Settings;
 
-  private active: Settings;
+  private current: Settings;
   /** The strongest flush completed since the last input. Repeating it adds nothing. */
   private flushed: Flush = Flush.None;
-  private readonly parser: Parser;
   private readonly blocks: BlockWriter;
 
   constructor(
     slab: Slab,
     windowSize: number,
-    memLevel: number,
+    readonly memLevel: number,
     settings: Settings,
-    private readonly mayAllocate: boolean,
+    /** False for one that lives in the caller's memory. */
+    readonly mayAllocate: boolean,
   ) {
     this.geometry = geometryOf(memLevel);
     this.window = new Window(slab, windowSize, this.geometry);
     this.tokens = new Tokens(slab, this.geometry.maxTokens);
     this.parser = new Parser(this.window, this.tokens, this.geometry.stepLength);
     if (this.parser.lacksMemoryFor(settings)) this.parser.reserve(slab);
+    this.codebook = new Codebook(slab);
+    this.tokenCodes = createTokenCodes(slab);
     this.writer = new BitWriter(slab, this.geometry.maxBlockBytes + Size.BlockHeaderBytes);
     this.blocks = new BlockWriter(slab, this.writer);
-    this.active = this.requested = settings;
+    this.current = this.requested = settings;
   }
 
   reset(): void {
-    this.active = this.requested;
+    this.current = this.requested;
     this.flushed = Flush.None;
-    this.parser.restart(this.active);
+    this.parser.restart(this.current);
     this.window.reset();
     this.tokens.reset();
     this.writer.reset();
@@ -79,16 +87,17 @@ export class Deflater {
 
   run(io: Transfer, flush: Flush): Stop {
     const { window, geometry } = this;
+    if (active.deflater !== this) active.deflater = this;
     while (this.writer.drain(io)) {
       if (this.flushed === Flush.Finish) return Stop.End;
       const unparsed = window.end - window.position;
       if (unparsed >= geometry.stepLength + Size.Lookahead) this.step();
-      else if (this.active !== this.requested) {
+      else if (this.current !== this.requested) {
         if (unparsed) this.step();
         else this.switchSettings();
       } else if (io.read < io.input.length) this.take(io);
       else if (flush <= this.flushed) return Stop.NeedInput;
-      else if (unparsed) this.step();
+      else if (unparsed) this.stepToFlush(flush);
       else this.flush(flush);
     }
     return Stop.NeedOutput;
@@ -106,11 +115,18 @@ export class Deflater {
     this.flushed = Flush.None;
   }
 
+  private stepToFlush(flush: Flush): void {
+    const { window } = this;
+    // The whole stream is in, and is about a step long at most.
+    if (flush === Flush.Finish && !window.position) window.setHash(window.hashLength, Size.ShortStreamHashBits);
+    this.step();
+  }
+
   /** Parses one step, or first writes the block if the step might not fit it. */
   private step(): void {
     const { window, tokens, geometry } = this;
     const room =
-      this.active.method === Method.Store
+      this.current.method === Method.Store
         ? Math.min(geometry.maxBlockBytes, Limit.MaxStoredLength) - this.unwrittenBytes()
         : tokens.cells.length - tokens.end >= geometry.stepLength
           ? geometry.stepLength
@@ -118,9 +134,9 @@ export class Deflater {
     if (!room) return this.endBlock(false);
 
     const start = window.position;
-    this.parser.parse(Math.min(start + Math.min(room, geometry.stepLength), window.end), this.active);
+    this.parser.parse(Math.min(start + Math.min(room, geometry.stepLength), window.end), this.current);
     tokens.recentBytes += window.position - start;
-    if (tokens.end - tokens.blockEnd >= this.active.splitInterval || tokens.recentBytes >= geometry.strideLength) {
+    if (tokens.end - tokens.blockEnd >= this.current.splitInterval || tokens.recentBytes >= geometry.strideLength) {
       this.judgeRecent();
     }
   }
@@ -128,7 +144,7 @@ export class Deflater {
   /** Adds the recent tokens to the block, or ends the block before them. */
   private judgeRecent(): void {
     const { tokens } = this;
-    if (tokens.blockBytes && this.mayBeDynamic() && isWorthSplitting(tokens.blockCounts, tokens.recentCounts)) {
+    if (tokens.blockBytes && this.mayBeDynamic() && isWorthSplitting()) {
       const bits = this.blocks.plan(tokens, true);
       if (tokens.blockBytes >= Size.MinExpandingBlock || bits <= 8 * tokens.blockBytes) return this.writePlanned(false);
     }
@@ -136,14 +152,14 @@ export class Deflater {
   }
 
   private mayBeDynamic(): boolean {
-    return this.active.strategy !== 'fixed';
+    return this.current.strategy !== 'fixed';
   }
 
   private endBlock(isLast: boolean): void {
     const { window, tokens, blocks } = this;
     tokens.settle();
     if (!tokens.blockBytes && !isLast) return;
-    if (this.active.method === Method.Store) {
+    if (this.current.method === Method.Store) {
       blocks.writeStored(window.bytes, window.position - tokens.blockBytes, window.position, isLast);
       tokens.dropBlock();
     } else {
@@ -159,9 +175,9 @@ export class Deflater {
   }
 
   private switchSettings(): void {
-    const { active, requested } = this;
-    if (active.method !== requested.method || active.strategy !== requested.strategy) this.endBlock(false);
-    this.active = requested;
+    const { current, requested } = this;
+    if (current.method !== requested.method || current.strategy !== requested.strategy) this.endBlock(false);
+    this.current = requested;
     this.parser.restart(requested);
     this.window.rehash();
   }

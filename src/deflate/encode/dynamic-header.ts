@@ -1,6 +1,7 @@
 import { Limit, LitLen, Precode, PRECODE_ORDER, precodeExtraBits, shortestRun, Slot } from '../format.js';
 import type { Slab } from '../slab.js';
-import type { BitWriter } from './bit-writer.js';
+import { active } from './active.js';
+import { AllSlots } from './codebook.js';
 import { HuffmanCode } from './huffman.js';
 
 const enum Item {
@@ -12,8 +13,7 @@ const enum Item {
 export class DynamicHeader {
   /** The code lengths, run-length coded: each item is a precode symbol and its extra bits. */
   private readonly items: Uint16Array;
-  private readonly counts: Int32Array;
-  private readonly precode: HuffmanCode;
+  private readonly precode: HuffmanCode = new HuffmanCode(AllSlots.FirstPrecode, Precode.Count, Limit.MaxPrecodeLength);
   private itemCount: number = 0;
   private litLenCount: number = 0;
   private distanceCount: number = 0;
@@ -21,58 +21,61 @@ export class DynamicHeader {
 
   constructor(slab: Slab) {
     this.items = slab(Uint16Array, Slot.Count);
-    this.counts = slab(Int32Array, Precode.Count);
-    this.precode = new HuffmanCode(slab, Precode.Count, Limit.MaxPrecodeLength);
   }
 
   /** Prepares the header for two codes, and returns its size in bits. */
   plan(litLen: HuffmanCode, distance: HuffmanCode): number {
-    const { counts, precode } = this;
-    const { lengths } = precode;
-    for (let symbol = 0; symbol < Precode.Count; symbol++) counts[symbol] = lengths[symbol] = 0;
+    const { lengths } = active.deflater.codebook;
+    const counts = active.deflater.tokens.blockCounts;
+    for (let slot: number = AllSlots.FirstPrecode; slot < AllSlots.Count; slot++) counts[slot] = lengths[slot] = 0;
     this.itemCount = 0;
     this.litLenCount = this.addCode(litLen);
     this.distanceCount = this.addCode(distance);
-    precode.chooseLengths(counts, 0);
+    this.precode.chooseLengths();
 
     // Some length from 1 to 15 is always in use, and the order lists those after the four that must be sent.
     this.precodeCount = Precode.Count;
-    while (!lengths[PRECODE_ORDER[this.precodeCount - 1]]) this.precodeCount--;
+    while (!lengths[AllSlots.FirstPrecode + PRECODE_ORDER[this.precodeCount - 1]]) this.precodeCount--;
     let bits = 5 + 5 + 4 + 3 * this.precodeCount;
     for (let symbol = 0; symbol < Precode.Count; symbol++) {
-      bits += counts[symbol] * (lengths[symbol] + precodeExtraBits(symbol));
+      const slot = AllSlots.FirstPrecode + symbol;
+      bits += counts[slot] * (lengths[slot] + precodeExtraBits(symbol));
     }
     return bits;
   }
 
-  write(writer: BitWriter): void {
-    const { items, precode } = this;
-    const { lengths, codewords } = precode;
-    precode.assignCodewords();
+  write(): void {
+    const { writer } = active.deflater;
+    const { lengths, codewords } = active.deflater.codebook;
+    const { items } = this;
+    this.precode.assignCodewords();
     writer.put(this.litLenCount - LitLen.FirstLength, 5);
     writer.put(this.distanceCount - 1, 5);
     writer.put(this.precodeCount - Precode.MinSent, 4);
-    for (let index = 0; index < this.precodeCount; index++) writer.put(lengths[PRECODE_ORDER[index]], 3);
+    for (let index = 0; index < this.precodeCount; index++)
+      writer.put(lengths[AllSlots.FirstPrecode + PRECODE_ORDER[index]], 3);
     for (let index = 0; index < this.itemCount; index++) {
       const symbol = items[index] & Item.SymbolMask;
       const extra = items[index] >> Item.ExtraShift;
-      writer.put(codewords[symbol] | (extra << lengths[symbol]), lengths[symbol] + precodeExtraBits(symbol));
+      const slot = AllSlots.FirstPrecode + symbol;
+      writer.put(codewords[slot] | (extra << lengths[slot]), lengths[slot] + precodeExtraBits(symbol));
     }
   }
 
   /** Adds the lengths up to the code's last symbol, and returns how many that is. */
-  private addCode({ symbols, lengths, size }: HuffmanCode): number {
-    let covered = 0;
-    for (let index = 0; index < size;) {
-      const symbol = symbols[index];
-      const length = lengths[symbol];
-      if (symbol > covered) this.addRun(0, Precode.ShortZeros, this.addRepeats(Precode.LongZeros, symbol - covered));
+  private addCode({ firstSlot, usedEnd }: HuffmanCode): number {
+    const { used, lengths } = active.deflater.codebook;
+    let covered = firstSlot;
+    for (let at = firstSlot; at < usedEnd;) {
+      const slot = used[at];
+      const length = lengths[slot];
+      if (slot > covered) this.addRun(0, Precode.ShortZeros, this.addRepeats(Precode.LongZeros, slot - covered));
       this.add(length, 0);
-      for (covered = symbol + 1; ++index < size && symbols[index] === covered && lengths[covered] === length;)
-        covered++;
-      if (covered > symbol + 1) this.addRun(length, Precode.RepeatLast, covered - symbol - 1);
+      covered = slot + 1;
+      while (++at < usedEnd && used[at] === covered && lengths[covered] === length) covered++;
+      if (covered > slot + 1) this.addRun(length, Precode.RepeatLast, covered - slot - 1);
     }
-    return covered;
+    return covered - firstSlot;
   }
 
   private addRun(length: number, repeatSymbol: Precode, run: number): void {
@@ -91,7 +94,7 @@ export class DynamicHeader {
   }
 
   private add(symbol: number, extra: number): void {
-    this.counts[symbol]++;
+    active.deflater.tokens.blockCounts[AllSlots.FirstPrecode + symbol]++;
     this.items[this.itemCount++] = symbol | (extra << Item.ExtraShift);
   }
 }

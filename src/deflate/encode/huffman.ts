@@ -1,12 +1,10 @@
-import { Limit } from '../format.js';
-import type { Slab } from '../slab.js';
+import { active } from './active.js';
 
 const enum Leaf {
-  /** A leaf is a count above a symbol. */
-  SymbolBits = 9,
-  SymbolMask = (1 << SymbolBits) - 1,
-  /** No block has as many as 2^16 tokens, so two digits of at most eight bits sort any counts. */
-  MaxBuckets = 256,
+  /** A leaf is a count above a slot. */
+  SlotBits = 9,
+  SlotMask = (1 << SlotBits) - 1,
+  NoWeight = 0x7fffffff >> SlotBits,
 }
 
 /** Streams hold a codeword first bit first, which is backwards for a number. */
@@ -18,118 +16,115 @@ export const reverseBits = (codeword: number, length: number): number => {
 };
 
 /**
- * A length-limited canonical Huffman code, always complete. Work goes by the list of symbols in use, which keeps small
- * blocks cheap; `lengths` and `codewords` mean nothing for other symbols.
+ * A length-limited canonical Huffman code in the codebook, always complete. Work goes by the list of slots in use, which
+ * keeps small blocks cheap.
  */
 export class HuffmanCode {
-  /** The first `size` are the symbols that have a codeword, in order. */
-  readonly symbols: Uint16Array;
-  readonly lengths: Uint8Array;
-  readonly codewords: Uint16Array;
-  size: number = 0;
-
-  private readonly leaves: Int32Array;
-  /** Inner nodes, in the order made: each holds its weight, then its parent, then its depth. */
-  private readonly nodes: Int32Array;
-  private readonly buckets: Uint16Array;
-  private readonly perLength: Uint16Array;
+  /** Where this code's part of the list ends. It starts at `firstSlot`. */
+  usedEnd: number = 0;
 
   constructor(
-    slab: Slab,
+    readonly firstSlot: number,
     private readonly symbolCount: number,
     private readonly maxLength: number,
-  ) {
-    this.symbols = slab(Uint16Array, symbolCount);
-    this.lengths = slab(Uint8Array, symbolCount);
-    this.codewords = slab(Uint16Array, symbolCount);
-    this.leaves = slab(Int32Array, symbolCount);
-    this.nodes = slab(Int32Array, symbolCount);
-    this.buckets = slab(Uint16Array, Leaf.MaxBuckets);
-    this.perLength = slab(Uint16Array, Limit.MaxCodeLength + 1);
-  }
+  ) {}
 
-  /** Chooses the lengths for the counts that start at `first`. */
-  chooseLengths(counts: Int32Array, first: number): void {
-    const { symbols, leaves, nodes, lengths, perLength, symbolCount } = this;
-    let size = 0;
+  /** Chooses the lengths for the counts of the settled block. */
+  chooseLengths(): void {
+    const { used, leaves, lengths, perLength } = active.deflater.codebook;
+    const counts = active.deflater.tokens.blockCounts;
+    const { firstSlot, maxLength } = this;
+    let usedEnd = firstSlot;
     // Without a branch, which would be unpredictable.
-    for (let symbol = 0; symbol < symbolCount; symbol++) {
-      symbols[size] = symbol;
-      size -= (0 - counts[first + symbol]) >> 31;
+    for (let slot = firstSlot, end = firstSlot + this.symbolCount; slot < end; slot++) {
+      used[usedEnd] = slot;
+      usedEnd -= (0 - counts[slot]) >> 31;
     }
     // Windows Explorer refuses a code with fewer than two codewords, so unused symbols fill in.
-    if (size < 2) {
-      symbols[1] = (size && symbols[0]) || 1;
-      symbols[0] = 0;
-      size = 2;
+    if (usedEnd < firstSlot + 2) {
+      used[firstSlot + 1] = Math.max(usedEnd > firstSlot ? used[firstSlot] : 0, firstSlot + 1);
+      used[firstSlot] = firstSlot;
+      usedEnd = firstSlot + 2;
     }
-    this.size = size;
+    this.usedEnd = usedEnd;
 
+    const size = usedEnd - firstSlot;
     let allBits = 0;
-    for (let index = 0; index < size; index++) {
-      allBits |= leaves[index] = (counts[first + symbols[index]] << Leaf.SymbolBits) | symbols[index];
+    for (let leaf = 0; leaf < size; leaf++) {
+      const slot = used[firstSlot + leaf];
+      allBits |= leaves[leaf] = (counts[slot] << Leaf.SlotBits) | slot;
     }
-    const digitBits = (33 - Math.clz32(allBits >> Leaf.SymbolBits)) >> 1;
-    this.sortByDigit(leaves, nodes, Leaf.SymbolBits, digitBits);
-    this.sortByDigit(nodes, leaves, Leaf.SymbolBits + digitBits, digitBits);
-    this.buildTree();
-    this.countLengths();
-    for (let length = this.maxLength, leaf = 0; length > 0; length--) {
-      for (let left = perLength[length]; left > 0; left--) lengths[leaves[leaf++] & Leaf.SymbolMask] = length;
+    sortLeaves(size, (33 - Math.clz32(allBits >> Leaf.SlotBits)) >> 1);
+    buildTree(size);
+    countLengths(size, firstSlot, maxLength);
+    for (let length = maxLength, leaf = 0; length > 0; length--) {
+      for (const end = leaf + perLength[firstSlot + length]; leaf < end; leaf++)
+        lengths[leaves[leaf] & Leaf.SlotMask] = length;
     }
   }
 
   /** Sets the codewords for the lengths just chosen. */
   assignCodewords(): void {
-    const { symbols, lengths, codewords, perLength, buckets: nextOfLength, size } = this;
-    for (let length = 1, first = 0; length <= this.maxLength; length++) {
+    const { used, lengths, codewords, perLength, buckets: nextOfLength } = active.deflater.codebook;
+    const { firstSlot, usedEnd, maxLength } = this;
+    for (let length = 1, first = 0; length <= maxLength; length++) {
       nextOfLength[length] = first;
-      first = (first + perLength[length]) << 1;
+      first = (first + perLength[firstSlot + length]) << 1;
     }
-    for (let index = 0; index < size; index++) {
-      const length = lengths[symbols[index]];
-      codewords[symbols[index]] = reverseBits(nextOfLength[length]++, length);
-    }
-  }
-
-  /** One pass of a radix sort. */
-  private sortByDigit(from: Int32Array, to: Int32Array, shift: number, digitBits: number): void {
-    const { buckets, size } = this;
-    const mask = (1 << digitBits) - 1;
-    for (let digit = 0; digit <= mask; digit++) buckets[digit] = 0;
-    for (let index = 0; index < size; index++) buckets[(from[index] >> shift) & mask]++;
-    for (let digit = 0, end = 0; digit <= mask; digit++) buckets[digit] = end += buckets[digit];
-    for (let index = size - 1; index >= 0; index--) to[--buckets[(from[index] >> shift) & mask]] = from[index];
-  }
-
-  /** Joins the two lightest of the waiting leaves and nodes, over and over. Both queues are in order of weight. */
-  private buildTree(): void {
-    const { leaves, nodes, size } = this;
-    for (let made = 0, leaf = 0, node = 0; made < size - 1; made++) {
-      let weight = 0;
-      for (let child = 0; child < 2; child++) {
-        if (leaf < size && (node === made || leaves[leaf] >> Leaf.SymbolBits <= nodes[node])) {
-          weight += leaves[leaf++] >> Leaf.SymbolBits;
-        } else {
-          weight += nodes[node];
-          nodes[node++] = made;
-        }
-      }
-      nodes[made] = weight;
+    for (let at = firstSlot; at < usedEnd; at++) {
+      const length = lengths[used[at]];
+      codewords[used[at]] = reverseBits(nextOfLength[length]++, length);
     }
   }
+}
 
-  /** From the root down, each node splits a leaf in two. A node that lies too deep splits the deepest leaf that may be. */
-  private countLengths(): void {
-    const { nodes, perLength, size, maxLength } = this;
-    for (let length = 0; length <= maxLength; length++) perLength[length] = 0;
-    perLength[1] = 2;
-    nodes[size - 2] = 0;
-    for (let node = size - 3; node >= 0; node--) {
-      let depth = Math.min((nodes[node] = nodes[nodes[node]] + 1), maxLength - 1);
-      while (!perLength[depth]) depth--;
-      perLength[depth]--;
-      perLength[depth + 1] += 2;
+/** A radix sort by count: into `nodes` by the low digit, and back by the high one. */
+function sortLeaves(size: number, digitBits: number): void {
+  const { leaves, nodes, buckets } = active.deflater.codebook;
+  const digits = 1 << digitBits;
+  const low = (leaf: number): number => (leaf >> Leaf.SlotBits) & (digits - 1);
+  const high = (leaf: number): number => digits + (leaf >> (Leaf.SlotBits + digitBits));
+  for (let bucket = 0; bucket < 2 * digits; bucket++) buckets[bucket] = 0;
+  for (let at = 0; at < size; at++) {
+    buckets[low(leaves[at])]++;
+    buckets[high(leaves[at])]++;
+  }
+  for (let bucket = 0, end = 0; bucket < 2 * digits; bucket++) buckets[bucket] = end += buckets[bucket];
+  for (let at = size - 1; at >= 0; at--) nodes[--buckets[low(leaves[at])]] = leaves[at];
+  for (let at = size - 1; at >= 0; at--) leaves[--buckets[high(nodes[at])] - size] = nodes[at];
+}
+
+/** Joins the two lightest of the waiting leaves and nodes, over and over. Both queues are in order of weight. */
+function buildTree(size: number): void {
+  const { leaves, nodes } = active.deflater.codebook;
+  // Each queue ends in a weight that is never chosen, and the choice has no branch, which would be unpredictable.
+  leaves[size] = Leaf.NoWeight << Leaf.SlotBits;
+  for (let made = 0, leaf = 0, node = 0; made < size - 1; made++) {
+    let weight = 0;
+    nodes[made] = Leaf.NoWeight;
+    for (let child = 0; child < 2; child++) {
+      const leafWeight = leaves[leaf] >> Leaf.SlotBits;
+      const nodeWeight = nodes[node];
+      const takesNode = (nodeWeight - leafWeight) >> 31;
+      weight += leafWeight + ((nodeWeight - leafWeight) & takesNode);
+      nodes[node] = nodeWeight ^ ((nodeWeight ^ made) & takesNode);
+      node -= takesNode;
+      leaf += 1 + takesNode;
     }
+    nodes[made] = weight;
+  }
+}
+
+/** From the root down, each node splits a leaf in two. A node that lies too deep splits the deepest leaf that may be. */
+function countLengths(size: number, firstSlot: number, maxLength: number): void {
+  const { nodes, perLength } = active.deflater.codebook;
+  for (let length = 0; length <= maxLength; length++) perLength[firstSlot + length] = 0;
+  perLength[firstSlot + 1] = 2;
+  nodes[size - 2] = 0;
+  for (let node = size - 3; node >= 0; node--) {
+    let split = firstSlot + Math.min((nodes[node] = nodes[nodes[node]] + 1), maxLength - 1);
+    while (!perLength[split]) split--;
+    perLength[split]--;
+    perLength[split + 1] += 2;
   }
 }

@@ -1,5 +1,6 @@
 import { Limit } from '../format.js';
 import type { Slab } from '../slab.js';
+import { active } from './active.js';
 import type { Settings } from './levels.js';
 import { extendMatch, type Window } from './window.js';
 
@@ -26,7 +27,7 @@ export class MatchLists {
     window.linkUpTo(Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
     counts.fill(0);
     for (let index = 0; window.position + index < stop;) {
-      const count = (counts[index] = this.search(window, index, depth, niceLength));
+      const count = (counts[index] = this.search(index, depth, niceLength));
       const longest = count && matches[index * Listed.PerPosition + count - 1] & Listed.LengthMask;
       // Inside a very long match, other choices gain too little to be worth a search.
       index += longest >= niceLength ? longest : 1;
@@ -34,7 +35,8 @@ export class MatchLists {
   }
 
   /** Walks the chains as the lazy parser does, but keeps every improvement. Returns how many are listed. */
-  private search(window: Window, index: number, depth: number, niceLength: number): number {
+  private search(index: number, depth: number, niceLength: number): number {
+    const { window } = active.deflater;
     const { view, links, hashLength } = window;
     const { matches } = this;
     const position = window.position + index;

@@ -1,11 +1,12 @@
 import { Limit } from '../format.js';
+import { active } from './active.js';
 import { Size } from './geometry.js';
-import { putLiteral, putMatch, type Tokens } from './tokens.js';
-import { extendMatch, Hash, hashAt, type Window } from './window.js';
+import { putLiteral, putMatch } from './tokens.js';
+import { extendMatch, Hash, hashAt } from './window.js';
 
 /** Level 1: one probe per position, and every match found is taken. It keeps no chains. */
-export function parseFast(window: Window, tokens: Tokens, stop: number): void {
-  window.linkUpTo(Math.min(window.position, stop));
+export function parseFast(stop: number): void {
+  const { window, tokens } = active.deflater;
   const { view, head } = window;
   const { cells } = tokens;
   const base = window.base | 0;

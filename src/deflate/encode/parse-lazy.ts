@@ -1,8 +1,9 @@
 import { Limit } from '../format.js';
+import { active } from './active.js';
 import { Size } from './geometry.js';
 import type { Settings } from './levels.js';
-import { putLiteral, putMatch, type Tokens } from './tokens.js';
-import { extendMatch, Hash, type Window } from './window.js';
+import { putLiteral, putMatch } from './tokens.js';
+import { extendMatch, Hash } from './window.js';
 
 const enum Score {
   /** One more byte of match is worth about this many bits of distance. */
@@ -18,8 +19,8 @@ const enum Score {
  * positions ahead are linked already, so the search moves to the tail's chain whenever that skips further back. In
  * structured data this finds in a few steps what the first chain would reach after hundreds.
  */
-export function parseLazy(window: Window, tokens: Tokens, stop: number, settings: Settings): void {
-  window.linkUpTo(Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
+export function parseLazy(stop: number, settings: Settings): void {
+  const { window, tokens } = active.deflater;
   const { view, links } = window;
   const { cells } = tokens;
   const linkStart = window.linkStart | 0;

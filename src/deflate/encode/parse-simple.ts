@@ -1,11 +1,13 @@
 import { Limit } from '../format.js';
-import { putLiteral, putMatch, type Tokens } from './tokens.js';
-import { extendMatch, type Window } from './window.js';
+import { active } from './active.js';
+import { putLiteral, putMatch } from './tokens.js';
+import { extendMatch } from './window.js';
 
 // Each parser turns the bytes from `window.position` up to `stop` into tokens. A last match may run past `stop`.
 
 /** The 'huffman-only' strategy, incompressible stretches, and the last bytes before a flush, which are too few to hash. */
-export function parseLiterals(window: Window, tokens: Tokens, stop: number): void {
+export function parseLiterals(stop: number): void {
+  const { window, tokens } = active.deflater;
   const { bytes, view } = window;
   const { cells } = tokens;
   let position = window.position | 0;
@@ -23,7 +25,8 @@ export function parseLiterals(window: Window, tokens: Tokens, stop: number): voi
 }
 
 /** The 'rle' strategy: matches at distance one only. */
-export function parseRuns(window: Window, tokens: Tokens, stop: number): void {
+export function parseRuns(stop: number): void {
+  const { window, tokens } = active.deflater;
   const { bytes, view, end, historyStart } = window;
   const { cells } = tokens;
   let { position } = window;

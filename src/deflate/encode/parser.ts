@@ -1,4 +1,6 @@
+import { Limit } from '../format.js';
 import type { Slab } from '../slab.js';
+import { active } from './active.js';
 import { Method, type Settings } from './levels.js';
 import { parseFast } from './parse-fast.js';
 import { parseLazy } from './parse-lazy.js';
@@ -39,6 +41,10 @@ export class Parser {
     this.optimal = new OptimalParser(slab, this.stepLength);
   }
 
+  dropReserve(): void {
+    this.optimal = undefined;
+  }
+
   /** Starts afresh with `settings`. A rehash must follow. */
   restart(settings: Settings): void {
     this.barrenSteps = 0;
@@ -51,23 +57,26 @@ export class Parser {
     const { method } = settings;
     const searchStop = Math.max(Math.min(stop, window.hashableEnd()), window.position);
     if (method === Method.Store) window.position = stop;
-    else if (method === Method.Runs) parseRuns(window, tokens, stop);
+    else if (method === Method.Runs) parseRuns(stop);
     else if (method === Method.Optimal) this.optimal?.parse(window, tokens, searchStop, settings);
     else if (method !== Method.Literals) this.search(searchStop, settings);
-    parseLiterals(window, tokens, stop);
+    parseLiterals(stop);
   }
 
   private search(stop: number, settings: Settings): void {
     const { window, tokens } = this;
     if (this.barrenSteps === Barren.Steps) {
-      if (!sampleFindsRepeats(window, stop)) return;
+      if (!sampleFindsRepeats(stop)) return;
       window.rehash();
       this.barrenSteps = 0;
     }
     const { position } = window;
     const firstCell = tokens.end;
-    if (settings.method === Method.Fast) parseFast(window, tokens, stop);
-    else parseLazy(window, tokens, stop, settings);
+    const isFast = settings.method === Method.Fast;
+    // Not inside the parsers: a rare path ahead of a hot loop can leave V8 in slower code for that loop, for good.
+    window.linkUpTo(isFast ? Math.min(position, stop) : Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
+    if (isFast) parseFast(stop);
+    else parseLazy(stop, settings);
 
     const bytes = window.position - position;
     const saved = bytes - (tokens.end - firstCell);
@@ -79,7 +88,8 @@ export class Parser {
  * Tries about one position in eleven. The data itself sets each stride, so two copies of it soon fall into step and are
  * noticed. This spoils the hash chains.
  */
-function sampleFindsRepeats(window: Window, stop: number): boolean {
+function sampleFindsRepeats(stop: number): boolean {
+  const { window } = active.deflater;
   const { view, head, base, hashShift, size } = window;
   let repeats = 0;
   for (let { position } = window; position < stop && repeats < Barren.TellingRepeats;) {

@@ -1,7 +1,7 @@
 import { Distance, distanceExtraBits, lengthBase, lengthExtraBits, Limit, LitLen, Slot } from '../format.js';
 import type { Slab } from '../slab.js';
-import type { BitWriter } from './bit-writer.js';
-import { Token, type Tokens } from './tokens.js';
+import { active } from './active.js';
+import { Token } from './tokens.js';
 
 /**
  * What the token loop looks up, by a token's low nine bits or, from `FirstDistance`, by its distance symbol:
@@ -15,55 +15,59 @@ const enum Code {
   CodeLengthShift = 5,
   ValueShift = 10,
   FirstDistance = Token.LitLenMask + 1,
-  Count = FirstDistance + Distance.Usable,
+  EndOfBlock = FirstDistance + Distance.Usable,
+  Count = EndOfBlock + 1,
 }
 
 /** With 13 extra bits and 7 bits waiting, a distance still fits one word. This costs next to nothing in size. */
 export const MAX_DISTANCE_CODEWORD: number = 11;
 
-/** Writes a block's tokens, given a codeword for each symbol that they use. */
-export class TokenWriter {
-  private readonly codes: Int32Array;
-  private endOfBlock: number = 0;
+/** A loop that grows hot within its first call can be left in slower code by V8, for good. */
+const TOKENS_PER_CALL: number = 1024;
 
-  constructor(slab: Slab) {
-    this.codes = slab(Int32Array, Code.Count);
-  }
+export function createTokenCodes(slab: Slab): Int32Array {
+  return slab(Int32Array, Code.Count);
+}
 
-  /** Slots must come in order: symbol 284 also fills the place of length 258, and symbol 285 then takes it over. */
-  setCodeword(slot: number, codeword: number, length: number): void {
-    const { codes } = this;
-    const code = (codeword << Code.ValueShift) | length;
-    if (slot < LitLen.EndOfBlock) {
-      codes[slot] = code;
-    } else if (slot === LitLen.EndOfBlock) {
-      this.endOfBlock = code;
-    } else if (slot < Slot.FirstDistance) {
-      const first = Token.Match + lengthBase(slot) - Limit.MinMatch;
-      const extraBits = lengthExtraBits(slot);
-      for (let extra = 0; extra < 1 << extraBits; extra++) {
-        codes[first + extra] = (code + extraBits) | (extra << (length + Code.ValueShift));
-      }
-    } else {
-      const symbol = slot - Slot.FirstDistance;
-      codes[Code.FirstDistance + symbol] = (code + distanceExtraBits(symbol)) | (length << Code.CodeLengthShift);
+/** Slots must come in order: symbol 284 also fills the place of length 258, and symbol 285 then takes it over. */
+export function setTokenCode(slot: number, codeword: number, length: number): void {
+  const codes = active.deflater.tokenCodes;
+  const code = (codeword << Code.ValueShift) | length;
+  if (slot < LitLen.EndOfBlock) {
+    codes[slot] = code;
+  } else if (slot === LitLen.EndOfBlock) {
+    codes[Code.EndOfBlock] = code;
+  } else if (slot < Slot.FirstDistance) {
+    const first = Token.Match + lengthBase(slot) - Limit.MinMatch;
+    const extraBits = lengthExtraBits(slot);
+    for (let extra = 0; extra < 1 << extraBits; extra++) {
+      codes[first + extra] = (code + extraBits) | (extra << (length + Code.ValueShift));
     }
-  }
-
-  write(writer: BitWriter, tokens: Tokens): void {
-    writeTokens(writer, this.codes, tokens.cells, tokens.blockEnd);
-    writer.put(this.endOfBlock >> Code.ValueShift, this.endOfBlock & Code.BitsMask);
+  } else {
+    const symbol = slot - Slot.FirstDistance;
+    codes[Code.FirstDistance + symbol] = (code + distanceExtraBits(symbol)) | (length << Code.CodeLengthShift);
   }
 }
 
+/** Writes the settled block's tokens and its end. */
+export function writeTokens(): void {
+  const { writer, tokens, tokenCodes: codes } = active.deflater;
+  for (let cell: number = Token.FirstCell; cell < tokens.blockEnd; cell += TOKENS_PER_CALL) {
+    putTokens(cell, Math.min(cell + TOKENS_PER_CALL, tokens.blockEnd));
+  }
+  writer.put(codes[Code.EndOfBlock] >> Code.ValueShift, codes[Code.EndOfBlock] & Code.BitsMask);
+}
+
 /** `BitWriter.put` for every token, with its state in locals. */
-function writeTokens(writer: BitWriter, codes: Int32Array, cells: Int32Array, cellsEnd: number): void {
+function putTokens(cellsStart: number, cellsEnd: number): void {
+  const { writer, tokens, tokenCodes: codes } = active.deflater;
   const { view } = writer;
+  const { cells } = tokens;
   let end = writer.end | 0;
   let bits = writer.bits | 0;
   let bitCount = writer.bitCount | 0;
   cellsEnd |= 0;
-  for (let cell: number = Token.FirstCell; cell < cellsEnd; cell = (cell + 1) | 0) {
+  for (let cell = cellsStart | 0; cell < cellsEnd; cell = (cell + 1) | 0) {
     const token = cells[cell];
     const code = codes[token & Token.LitLenMask];
     bits |= (code >> Code.ValueShift) << bitCount;

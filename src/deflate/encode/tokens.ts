@@ -1,5 +1,6 @@
 import { Limit, LitLen, Slot } from '../format.js';
 import type { Slab } from '../slab.js';
+import { AllSlots } from './codebook.js';
 
 /**
  * A literal's token is its byte. A match's token is:
@@ -69,7 +70,7 @@ export class Tokens {
   constructor(slab: Slab, maxTokens: number) {
     this.cells = slab(Int32Array, Token.FirstCell + maxTokens);
     this.recentCounts = this.cells.subarray(0, Slot.Count);
-    this.blockCounts = slab(Int32Array, Slot.Count);
+    this.blockCounts = slab(Int32Array, AllSlots.Count);
   }
 
   reset(): void {

@@ -1,5 +1,6 @@
 import { Limit } from '../format.js';
 import { type Slab, wordView } from '../slab.js';
+import { active } from './active.js';
 import { type Geometry, Size } from './geometry.js';
 
 export const enum Hash {
@@ -97,7 +98,7 @@ export class Window {
     this.rehash();
   }
 
-  /** Takes effect with the next rehash. */
+  /** Only while the table is empty, or just before a rehash. */
   setHash(length: number, maxBits: number): void {
     this.hashLength = length;
     this.hashShift = Math.max(32 - maxBits, Math.clz32(this.head.length - 1));
@@ -140,7 +141,7 @@ export class Window {
       if (start > oldest) this.links.copyWithin(0, oldest - this.linkStart, start - this.linkStart);
       this.linkStart = oldest;
     }
-    linkAll(this, start, stop);
+    linkAll(start, stop);
     this.hashed = stop;
   }
 
@@ -166,7 +167,8 @@ const push = (head: Int32Array, hash: number, stamp: number): number => {
   return gap | ((Hash.NoLink - gap) >> 31);
 };
 
-function linkAll(window: Window, start: number, stop: number): void {
+function linkAll(start: number, stop: number): void {
+  const { window } = active.deflater;
   const { view, head, links } = window;
   const base = window.base | 0;
   const shift = window.hashShift | 0;
@@ -174,8 +176,8 @@ function linkAll(window: Window, start: number, stop: number): void {
   const toLast = (window.hashLength - Limit.MinMatch) | 0;
   let position = start | 0;
   let slot = (start - window.linkStart) | 0;
-  // Four at a time, because the engine checks each array's class again in every round.
-  for (const groupsEnd = (stop - 3) | 0; position < groupsEnd; position = (position + 4) | 0, slot = (slot + 4) | 0) {
+  // Four at a time, but for the last: a second loop that had never run would throw away the compiled code.
+  for (const groupsEnd = (stop - 4) | 0; position < groupsEnd; position = (position + 4) | 0, slot = (slot + 4) | 0) {
     const stamp = (position + base) | 0;
     const first = hashAt(view, position, multiplier, toLast, shift);
     const second = hashAt(view, (position + 1) | 0, multiplier, toLast, shift);
