@@ -10,15 +10,18 @@ import { LineSearch } from '../examples/line-search.js';
 import { joined } from './corpus.js';
 import { expectSame, megabytesPerSecond, pieces, printTable, race } from './measure.js';
 
-const PATTERN = /\d{4}-\d\d|the \w+ of/;
+/** Searching for this costs about as much as decoding; the table shows both. */
+const PATTERN = /error/;
 
 async function benchParallelGzip(files, folder) {
   const data = joined(files, 64e6);
   const path = join(folder, 'plain');
   writeFileSync(path, data);
   const contenders = { gzip: () => gzip(data), 'gzipParallel, 2 threads': () => gzipParallel(data, { threads: 2 }) };
-  if (!spawnSync('pigz', ['--version']).error)
-    contenders['pigz -p2'] = () => execFileSync('pigz', ['-cnp2', path], { maxBuffer: Infinity });
+  // With pigz on one thread too, the table shows how well the machine's cores add up.
+  for (const threads of spawnSync('pigz', ['--version']).error ? [] : [1, 2]) {
+    contenders[`pigz -p${threads}`] = () => execFileSync('pigz', [`-cnp${threads}`, path], { maxBuffer: Infinity });
+  }
   const results = await race(
     contenders,
     (output, name) => (expectSame(zlib.gunzipSync(output), data, name), output.length),
@@ -34,30 +37,31 @@ async function benchParallelGzip(files, folder) {
 
 async function benchSearch(files, folder) {
   const isText = ({ data }) => !data.includes(0) && data.filter((byte) => byte === 10).length > data.length / 1000;
-  const text = joined(files.filter(isText), 400e6);
+  const text = joined(files.filter(isText), 100e6);
+  const tenTimes = (value) => Array(10).fill(value).flat();
   const path = join(folder, 'text.gz');
-  writeFileSync(path, zlib.gzipSync(text));
+  writeFileSync(path, Buffer.concat(tenTimes(zlib.gzipSync(text))));
   const decoder = () => new read.MultiGzDecoder(new FileReader(path));
   async function search(chunks) {
     const lineSearch = new LineSearch(PATTERN);
     for await (const chunk of chunks) lineSearch.push(chunk);
     return lineSearch.finish();
   }
-  const expected = await search(pieces(text));
+  const expected = await search(tenTimes(pieces(text)));
   const contenders = {
     'decoding alone': () => Array.from(decoder(), ({ length }) => length).reduce((sum, length) => sum + length),
-    'searching alone': () => search(pieces(text)),
+    'searching alone': () => search(tenTimes(pieces(text))),
     'both, on one thread': () => search(decoder()),
     'both, through reader': () => reader(gunzipFile(path), search),
   };
-  const check = (count, name) => expectSame([count], [name === 'decoding alone' ? text.length : expected], name);
+  const check = (count, name) => expectSame([count], [name === 'decoding alone' ? 10 * text.length : expected], name);
   const results = await race(contenders, check, { rounds: 3 });
   const rows = Object.entries(results).map(([name, { time }]) => [
     name,
     time.toFixed(0),
     (results['both, on one thread'].time / time).toFixed(2),
   ]);
-  printTable('Searching the lines of 400 MB of gzipped text', ['', 'ms', 'speed'], rows);
+  printTable('Searching the lines of 1 GB of gzipped text', ['', 'ms', 'speed'], rows);
 }
 
 export async function benchThreads(files) {

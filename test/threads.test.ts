@@ -198,7 +198,7 @@ describe('parallel gzip', () => {
       new ParallelGzipStream({ threads: 2 }),
     );
     await new Promise((resolve) => setTimeout(resolve, 700));
-    expect(pulled).toBeLessThan(10);
+    expect(pulled).toBeLessThan(12);
     await output.cancel();
   });
 

@@ -78,8 +78,8 @@ export class ParallelGzip implements Stage {
       // A full piece waits for more input: only then is it known not to be the last.
       if (this.filled === this.historyLength + PIECE_LENGTH) {
         this.submit(false);
-        // Twice the threads, so that a slow piece does not leave workers idle behind it.
-        if (this.pending.length > 2 * this.client.threads) yield await this.collect();
+        // Two for each worker to hold, and one more so that a slow piece does not leave the others idle behind it.
+        if (this.pending.length > 3 * this.client.threads) yield await this.collect();
       }
       const taken = rest.subarray(0, this.historyLength + PIECE_LENGTH - this.filled);
       this.buffer.set(taken, this.filled);

@@ -22,7 +22,8 @@ interface Order {
 
 interface Worker {
   link: Link;
-  order?: Order;
+  /** The running job and perhaps the next, of one client. */
+  orders: Order[];
   idleTimer?: ReturnType<typeof setTimeout>;
 }
 
@@ -50,21 +51,23 @@ export class Pool {
   cancel(client: Client, reason: unknown): void {
     for (const order of this.waiting) if (order.client === client) order.reject(reason);
     this.waiting = this.waiting.filter((order) => order.client !== client);
-    for (const worker of this.workers) if (worker.order?.client === client) this.retire(worker, reason);
+    for (const worker of this.workersOf(client)) this.retire(worker, reason);
   }
 
   private dispatch(): void {
-    const hasRoom = ({ client }: Order): boolean =>
-      this.workers.filter(({ order }) => order?.client === client).length < client.threads;
-    for (let index; (index = this.waiting.findIndex(hasRoom)) >= 0;) {
-      const idle = this.workers.find(({ order }) => !order);
-      if (!idle && this.workers.length >= this.host.cores()) return;
-      const [order] = this.waiting.splice(index, 1);
+    const hasRoom = ({ client }: Order): boolean => this.workersOf(client).length < client.threads;
+    while (this.waiting.length) {
+      const idle = this.workers.find(({ orders }) => !orders.length);
+      const index = idle || this.workers.length < this.host.cores() ? this.waiting.findIndex(hasRoom) : -1;
+      // Otherwise the oldest job may queue behind one of its own client, so that the worker need not wait for this thread.
+      const busy = this.workersOf(this.waiting[0].client).find(({ orders }) => orders.length === 1);
+      if (index < 0 && !busy) return;
+      const [order] = this.waiting.splice(Math.max(index, 0), 1);
       try {
-        const worker = idle ?? this.spawn();
+        const worker = (index < 0 ? busy : idle) ?? this.spawn();
         worker.link.send(order.job);
         worker.link.hold(true);
-        worker.order = order;
+        worker.orders.push(order);
         clearTimeout(worker.idleTimer);
       } catch (error) {
         order.reject(error);
@@ -72,23 +75,27 @@ export class Pool {
     }
   }
 
+  private workersOf(client: Client): Worker[] {
+    return this.workers.filter(({ orders }) => orders[0]?.client === client);
+  }
+
   private spawn(): Worker {
     const link = (this.host.spawner() as Spawn)(
       (message) => this.receive(worker, message),
       (error) => this.retire(worker, error),
     );
-    const worker: Worker = { link };
+    const worker: Worker = { link, orders: [] };
     link.hold(false);
     this.workers.push(worker);
     return worker;
   }
 
   private receive(worker: Worker, message: FromWorker): void {
-    if (message.type === 'done') worker.order?.resolve(message);
-    else if (message.type === 'failed') worker.order?.reject(unpackError(message.error));
-    worker.order = undefined;
+    const order = worker.orders.shift();
+    if (message.type === 'done') order?.resolve(message);
+    else if (message.type === 'failed') order?.reject(unpackError(message.error));
     this.dispatch();
-    if (worker.order) return;
+    if (worker.orders.length) return;
     worker.link.hold(false);
     worker.idleTimer = backgroundTimer(() => this.retire(worker), IDLE_MILLISECONDS);
   }
@@ -96,7 +103,7 @@ export class Pool {
   private retire(worker: Worker, reason?: unknown): void {
     this.workers = this.workers.filter((other) => other !== worker);
     worker.link.terminate();
-    worker.order?.reject(reason);
+    for (const order of worker.orders.splice(0)) order.reject(reason);
     this.dispatch();
   }
 }

@@ -1,5 +1,6 @@
 import { Sequence } from '../async/event-loop.js';
 import { toBytes, wrongType } from '../io/arguments.js';
+import { BUFFER_SIZE } from '../io/traits.js';
 import { type Host, sendBuffer, type Task } from './protocol.js';
 import { Session, type ThreadOptions } from './session.js';
 
@@ -63,7 +64,8 @@ function createReader(session: Session): ThreadReader {
     },
 
     async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
-      for (let chunk; (chunk = await take(Infinity, (bytes) => new Uint8Array(bytes))).length;) yield chunk;
+      // Larger chunks, and the strings made of them, would each cost the system a fresh mapping.
+      for (let chunk; (chunk = await take(BUFFER_SIZE, (bytes) => new Uint8Array(bytes))).length;) yield chunk;
     },
   };
 }

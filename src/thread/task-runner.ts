@@ -31,6 +31,7 @@ export class TaskRunner {
   private readonly commands: Command[] = [];
   private readonly changed: Wakeup = new Wakeup();
   private isStopped: boolean = false;
+  private unshared: Uint8Array | undefined = undefined;
 
   constructor(private readonly send: Send<FromWorker>) {}
 
@@ -77,6 +78,11 @@ export class TaskRunner {
     return new Uint8Array(((await this.nextCommand()) as BufferMessage).buffer);
   }
 
+  /** The buffer that user code sees. Shared memory is slow to copy at odd offsets, and some APIs refuse it. */
+  private workBuffer(length: number): Uint8Array {
+    return (this.unshared ??= new Uint8Array(length));
+  }
+
   /** Waits for user code, unless the caller says stop first. */
   private async unlessStopped<T>(value: T | Promise<T>): Promise<T> {
     let isSettled = false;
@@ -108,12 +114,14 @@ export class TaskRunner {
       const buffer = await this.freeBuffer();
       // With every buffer here, the caller is waiting, and a second read might block.
       const deadline = this.commands.length + 1 === queueLength ? 0 : performance.now() + MAX_FILL_MILLISECONDS;
+      const work = this.workBuffer(buffer.length);
       let filled = 0;
       try {
-        do filled += count = readSome(source, buffer.subarray(filled));
+        do filled += count = readSome(source, work.subarray(filled));
         while (count && filled < buffer.length && performance.now() < deadline);
       } finally {
         // Also after an error: bytes read before it come first.
+        buffer.set(work.subarray(0, filled));
         if (filled) sendBuffer(this.send, buffer.buffer, filled);
       }
     }
@@ -153,7 +161,9 @@ export class TaskRunner {
       command = await this.nextCommand()
     ) {
       if (command.type === 'buffer') {
-        for (let rest = new Uint8Array(command.buffer, 0, command.length); rest.length;) {
+        const work = this.workBuffer(command.buffer.byteLength);
+        work.set(new Uint8Array(command.buffer, 0, command.length));
+        for (let rest = work.subarray(0, command.length); rest.length;) {
           const count = checkWritten(await this.call(() => sink.write(rest)), rest.length, offset);
           rest = rest.subarray(count);
           offset += count;
