@@ -7,3 +7,9 @@ import type { Deflater } from './deflater.js';
 export const active: { deflater: Deflater } = /* @__PURE__ */ new (class {
   declare deflater: Deflater;
 })();
+
+/**
+ * V8 records types only after a function has run for a while. If its loop grows hot within the first call, the lines ahead
+ * of the loop have no record, and the function can be left for good in code that lacks the constants. So calls are short.
+ */
+export const ROUNDS_PER_CALL: number = 1024;

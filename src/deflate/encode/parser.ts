@@ -20,6 +20,8 @@ const enum Barren {
   TellingRepeats = 2,
 }
 
+let rehearsalsLeft: number = 100;
+
 /** Turns the window's bytes into tokens, a step at a time, by the method that the settings and the data call for. */
 export class Parser {
   private optimal: OptimalParser | undefined = undefined;
@@ -75,6 +77,8 @@ export class Parser {
     const isFast = settings.method === Method.Fast;
     // Not inside the parsers: a rare path ahead of a hot loop can leave V8 in slower code for that loop, for good.
     window.linkUpTo(isFast ? Math.min(position, stop) : Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
+    // A deep search cannot be made short, so it is first called with nothing to do: see `ROUNDS_PER_CALL`.
+    for (; rehearsalsLeft; rehearsalsLeft--) parseLazy(0, settings);
     if (isFast) parseFast(stop);
     else parseLazy(stop, settings);
 

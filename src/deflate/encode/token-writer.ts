@@ -1,6 +1,6 @@
 import { Distance, distanceExtraBits, lengthBase, lengthExtraBits, Limit, LitLen, Slot } from '../format.js';
 import type { Slab } from '../slab.js';
-import { active } from './active.js';
+import { active, ROUNDS_PER_CALL } from './active.js';
 import { Token } from './tokens.js';
 
 /**
@@ -21,9 +21,6 @@ const enum Code {
 
 /** With 13 extra bits and 7 bits waiting, a distance still fits one word. This costs next to nothing in size. */
 export const MAX_DISTANCE_CODEWORD: number = 11;
-
-/** A loop that grows hot within its first call can be left in slower code by V8, for good. */
-const TOKENS_PER_CALL: number = 1024;
 
 export function createTokenCodes(slab: Slab): Int32Array {
   return slab(Int32Array, Code.Count);
@@ -52,8 +49,8 @@ export function setTokenCode(slot: number, codeword: number, length: number): vo
 /** Writes the settled block's tokens and its end. */
 export function writeTokens(): void {
   const { writer, tokens, tokenCodes: codes } = active.deflater;
-  for (let cell: number = Token.FirstCell; cell < tokens.blockEnd; cell += TOKENS_PER_CALL) {
-    putTokens(cell, Math.min(cell + TOKENS_PER_CALL, tokens.blockEnd));
+  for (let cell: number = Token.FirstCell; cell < tokens.blockEnd; cell += ROUNDS_PER_CALL) {
+    putTokens(cell, Math.min(cell + ROUNDS_PER_CALL, tokens.blockEnd));
   }
   writer.put(codes[Code.EndOfBlock] >> Code.ValueShift, codes[Code.EndOfBlock] & Code.BitsMask);
 }

@@ -1,6 +1,6 @@
 import { Limit } from '../format.js';
 import { type Slab, wordView } from '../slab.js';
-import { active } from './active.js';
+import { active, ROUNDS_PER_CALL } from './active.js';
 import { type Geometry, Size } from './geometry.js';
 
 export const enum Hash {
@@ -141,7 +141,7 @@ export class Window {
       if (start > oldest) this.links.copyWithin(0, oldest - this.linkStart, start - this.linkStart);
       this.linkStart = oldest;
     }
-    linkAll(start, stop);
+    for (let at = start; at < stop; at += ROUNDS_PER_CALL) linkAll(at, Math.min(at + ROUNDS_PER_CALL, stop));
     this.hashed = stop;
   }
 
