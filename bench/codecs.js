@@ -184,6 +184,15 @@ export function benchMessages(files, { verbose }) {
   return compare('1 KiB messages, relative to node:zlib', files, jobs, messages, verbose);
 }
 
+/** Once a second encoder or a decoder with an allocator has run, V8 no longer has the arrays as constants. It lasts. */
+export function benchMixed(files, { verbose }) {
+  const allocator = (size) => new Uint8Array(size);
+  ours.readToEnd(new ours.read.GzDecoder(new ours.read.GzEncoder(ours.gzip(''), { allocator }), { allocator }));
+  ours.gunzip(ours.gzip(''));
+  const jobs = JOBS.filter(({ format, level }) => format === 'gzip' && level !== 9);
+  return compare('One-shots in a process that mixes codecs, relative to node:zlib', files, jobs, oneShot, verbose);
+}
+
 export async function benchShapes(files) {
   const table = [];
   for (const job of JOBS) {

@@ -1,6 +1,6 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { benchMessages, benchOneShots, benchShapes } from './codecs.js';
+import { benchMessages, benchMixed, benchOneShots, benchShapes } from './codecs.js';
 import { loadCorpus } from './corpus.js';
 import { benchEngines } from './engines.js';
 import { benchFirstCall } from './first-call.js';
@@ -20,6 +20,8 @@ const SECTIONS = {
   memory: benchMemory,
   levels: benchLevels,
   engines: benchEngines,
+  // Last, because it changes the process.
+  mixed: benchMixed,
 };
 /** The others take minutes each. */
 const DEFAULT_SECTIONS = ['one-shots', 'messages', 'shapes'];

@@ -116,9 +116,7 @@ export class Deflater {
   }
 
   private stepToFlush(flush: Flush): void {
-    const { window } = this;
-    // The whole stream is in, and is about a step long at most.
-    if (flush === Flush.Finish && !window.position) window.setHash(window.hashLength, Size.ShortStreamHashBits);
+    if (flush === Flush.Finish && !this.window.position) this.parser.expectShortStream(this.current);
     this.step();
   }
 

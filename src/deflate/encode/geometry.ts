@@ -13,8 +13,6 @@ export const enum Size {
   BlockHeaderBytes = LitLen.Usable + Distance.Usable + Precode.Count,
   /** Blocks shorter than this are cut only where they do not expand, which keeps the worst case within zlib's bound. */
   MinExpandingBlock = 1 << 14,
-  /** A hash table this small stays in the first-level cache, which makes a 1 KiB message an eighth faster. */
-  ShortStreamHashBits = 13,
 }
 
 /** The sizes that follow from `memLevel`. */

@@ -19,7 +19,7 @@ const enum Score {
  * positions ahead are linked already, so the search moves to the tail's chain whenever that skips further back. In
  * structured data this finds in a few steps what the first chain would reach after hundreds.
  */
-export function parseLazy(stop: number, settings: Settings): void {
+export function parseLazy(stop: number, settings: Settings, lazyLength: number): void {
   const { window, tokens } = active.deflater;
   const { view, links } = window;
   const { cells } = tokens;
@@ -30,7 +30,6 @@ export function parseLazy(stop: number, settings: Settings): void {
   const tooShort = (window.hashLength - 1) | 0;
   const maxDepth = settings.depth | 0;
   const niceLength = settings.niceLength | 0;
-  const lazyLength = settings.lazyLength | 0;
   const goodLength = Math.max(settings.goodLength, 1) | 0;
   let position = window.position | 0;
   let cell = tokens.end | 0;
@@ -38,6 +37,7 @@ export function parseLazy(stop: number, settings: Settings): void {
   let heldLength = 0;
   let heldDistance = 0;
   stop |= 0;
+  lazyLength |= 0;
 
   while (position < stop) {
     const here = (position - linkStart) | 0;

@@ -1,7 +1,7 @@
 import { Limit } from '../format.js';
 import type { Slab } from '../slab.js';
 import { active } from './active.js';
-import { Method, type Settings } from './levels.js';
+import { Level, Method, type Settings } from './levels.js';
 import { parseFast } from './parse-fast.js';
 import { parseLazy } from './parse-lazy.js';
 import { OptimalParser } from './parse-optimal.js';
@@ -20,12 +20,20 @@ const enum Barren {
   TellingRepeats = 2,
 }
 
+const enum ShortStream {
+  /** A hash table this small stays in the first-level cache, which makes a 1 KiB message an eighth faster. */
+  HashBits = 13,
+  /** Up to this length, holding matches back saves under 1% for a tenth of the time. Only levels above the default do it. */
+  GreedyLength = 1536,
+}
+
 let rehearsalsLeft: number = 100;
 
 /** Turns the window's bytes into tokens, a step at a time, by the method that the settings and the data call for. */
 export class Parser {
   private optimal: OptimalParser | undefined = undefined;
   private barrenSteps: number = 0;
+  private isGreedy: boolean = false;
 
   constructor(
     private readonly window: Window,
@@ -50,8 +58,15 @@ export class Parser {
   /** Starts afresh with `settings`. A rehash must follow. */
   restart(settings: Settings): void {
     this.barrenSteps = 0;
+    this.isGreedy = false;
     this.window.setHash(settings.hashLength, settings.hashBits);
     this.optimal?.restart();
+  }
+
+  /** Before the first step, when the window holds the whole stream and that is about a step long at most. */
+  expectShortStream({ hashLength, level }: Settings): void {
+    this.window.setHash(hashLength, ShortStream.HashBits);
+    this.isGreedy = this.window.end <= ShortStream.GreedyLength && level <= Level.Default;
   }
 
   parse(stop: number, settings: Settings): void {
@@ -78,9 +93,9 @@ export class Parser {
     // Not inside the parsers: a rare path ahead of a hot loop can leave V8 in slower code for that loop, for good.
     window.linkUpTo(isFast ? Math.min(position, stop) : Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
     // A deep search cannot be made short, so it is first called with nothing to do: see `ROUNDS_PER_CALL`.
-    for (; rehearsalsLeft; rehearsalsLeft--) parseLazy(0, settings);
+    for (; rehearsalsLeft; rehearsalsLeft--) parseLazy(0, settings, 0);
     if (isFast) parseFast(stop);
-    else parseLazy(stop, settings);
+    else parseLazy(stop, settings, this.isGreedy ? 0 : settings.lazyLength);
 
     const bytes = window.position - position;
     const saved = bytes - (tokens.end - firstCell);
