@@ -27,6 +27,7 @@ export function decodeFast(
   const { inputView: input, outputView: output, cells: entries } = active.workspace;
   let outputPos = cursor.outputPos | 0;
   let inputPos = ((cursor.inputBit >> 3) + 1) | 0;
+  /** Only its low five bits count, as for a shift. So a whole entry can be subtracted. */
   let bitCount = (8 - (cursor.inputBit & 7)) | 0;
   let bits = input.getUint8(inputPos - 1) >> (cursor.inputBit & 7);
   /** The entry of a length that was consumed but must be given back. */
@@ -39,7 +40,7 @@ export function decodeFast(
 
   // A refill counts at least 24 bits and makes all 32 right, so loading the uncounted ones again is harmless.
   bits |= input.getInt32(inputPos, true) << bitCount;
-  inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+  inputPos = (inputPos + ((~bitCount & 24) >> 3)) | 0;
   bitCount |= 24;
   let entry = entries[bits & litLenMask];
 
@@ -47,23 +48,23 @@ export function decodeFast(
   while (inputPos <= inputLimit && outputPos <= outputLimit) {
     if (entry < 0) {
       bits = (bits >>> entry) | 0;
-      bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
+      bitCount = (bitCount - entry) | 0;
       output.setUint8(outputPos, entry >> Entry.ValueShift);
       outputPos = (outputPos + 1) | 0;
       entry = entries[bits & litLenMask];
       if (entry < 0) {
         bits = (bits >>> entry) | 0;
-        bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
+        bitCount = (bitCount - entry) | 0;
         output.setUint8(outputPos, entry >> Entry.ValueShift);
         outputPos = (outputPos + 1) | 0;
         bits |= input.getInt32(inputPos, true) << bitCount;
-        inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+        inputPos = (inputPos + ((~bitCount & 24) >> 3)) | 0;
         bitCount |= 24;
         entry = entries[bits & litLenMask];
         continue;
       }
       bits |= input.getInt32(inputPos, true) << bitCount;
-      inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+      inputPos = (inputPos + ((~bitCount & 24) >> 3)) | 0;
       bitCount |= 24;
     }
 
@@ -72,12 +73,12 @@ export function decodeFast(
       if (entry & Entry.Exceptional) break;
       if (entry < 0) {
         bits = (bits >>> entry) | 0;
-        bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
+        bitCount = (bitCount - entry) | 0;
         output.setUint8(outputPos, entry >> Entry.ValueShift);
         outputPos = (outputPos + 1) | 0;
         entry = entries[bits & litLenMask];
         bits |= input.getInt32(inputPos, true) << bitCount;
-        inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+        inputPos = (inputPos + ((~bitCount & 24) >> 3)) | 0;
         bitCount |= 24;
         continue;
       }
@@ -87,10 +88,10 @@ export function decodeFast(
     const lengthEntry = entry;
     const matchEnd = (outputPos + (entry >> Entry.ValueShift) + extraValue(entry, bits)) | 0;
     bits = (bits >>> entry) | 0;
-    bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
+    bitCount = (bitCount - entry) | 0;
     entry = entries[(Table.Distance + (bits & distanceMask)) | 0];
     bits |= input.getInt32(inputPos, true) << bitCount;
-    inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+    inputPos = (inputPos + ((~bitCount & 24) >> 3)) | 0;
     bitCount |= 24;
 
     const distance = ((entry >> Entry.ValueShift) + extraValue(entry, bits)) | 0;
@@ -102,10 +103,10 @@ export function decodeFast(
     }
     // A distance from the root takes at most 8 + 13 bits, which leaves just enough for the next root.
     bits = (bits >>> entry) | 0;
-    bitCount = (bitCount - (entry & Entry.BitsMask)) | 0;
+    bitCount = (bitCount - entry) | 0;
     entry = entries[bits & litLenMask];
     bits |= input.getInt32(inputPos, true) << bitCount;
-    inputPos = (inputPos + ((bitCount >> 3) ^ 3)) | 0;
+    inputPos = (inputPos + ((~bitCount & 24) >> 3)) | 0;
     bitCount |= 24;
 
     // Doubles move eight bytes at once. Engines may alter a NaN's bits, so those, which fail every comparison, go by words.
@@ -119,14 +120,18 @@ export function decodeFast(
         from = (from + Margin.CopyGroup) | 0;
         outputPos = (outputPos + Margin.CopyGroup) | 0;
       } while (outputPos < matchEnd);
+      if (outputPos >= matchEnd) {
+        outputPos = matchEnd;
+        continue;
+      }
     }
     if (distance >= Margin.Word) {
-      while (outputPos < matchEnd) {
+      do {
         output.setInt32(outputPos, output.getInt32(from, true), true);
         output.setInt32((outputPos + 4) | 0, output.getInt32((from + 4) | 0, true), true);
         from = (from + 8) | 0;
         outputPos = (outputPos + 8) | 0;
-      }
+      } while (outputPos < matchEnd);
     } else {
       // The match repeats one, two or three bytes: spread them over a word and store it at multiples of the period.
       let pattern = output.getInt32(from, true) & ~(-1 << (distance << 3));
@@ -144,6 +149,6 @@ export function decodeFast(
     outputPos = matchEnd;
   }
 
-  cursor.inputBit = (inputPos << 3) - bitCount - (unfinished & Entry.BitsMask);
+  cursor.inputBit = (inputPos << 3) - (bitCount & Entry.BitsMask) - (unfinished & Entry.BitsMask);
   cursor.outputPos = outputPos;
 }

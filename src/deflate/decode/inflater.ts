@@ -22,7 +22,7 @@ export class Inflater extends BlockDecoder {
     const { workspace } = this;
     const start = this.makeRoom(1);
     const stop = this.decodeBlocks(io, Math.min(start + outputEnd - io.written, workspace.outputEnd));
-    io.output.set(workspace.output.subarray(start, this.outputPos), io.written);
+    if (this.outputPos > start) io.output.set(workspace.output.subarray(start, this.outputPos), io.written);
     io.written += this.outputPos - start;
     return stop;
   }
