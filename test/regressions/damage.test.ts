@@ -69,3 +69,9 @@ test('a PDF-style stream with a wrong or cut Adler-32 can be salvaged', () => {
     expect(failureOf(() => unzlib(cut, { verify: false }))).toMatchObject({ code: 'TRUNCATED', partial: data });
   }
 });
+
+test.for([0x20, 0x40, 0x80])('the reserved header flag %i is refused', (flag) => {
+  const stream = gzip(text);
+  stream[3] |= flag;
+  expect(failureOf(() => gunzip(stream))).toMatchObject({ code: 'BAD_HEADER', offset: 4 });
+});

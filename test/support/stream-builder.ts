@@ -126,6 +126,7 @@ const FLAWS = [
   'reservedLength',
   'reservedDistance',
   'wrongLength',
+  'spareCodewords',
   'noEnd',
   'tooManyCodes',
   'missingDistance',
@@ -162,6 +163,7 @@ function addBlock(builder, { type, tokens, seed, flaw }, isLast, size) {
     const distance = randomCode(distances, Math.max(random(30), ...distances) + 1, 15, random);
     const spoiled = random(2) ? litLen : distance;
     if (flaw === 'wrongLength') spoiled[random(spoiled.length)] = random(16);
+    if (flaw === 'spareCodewords') distance.fill(0).fill(2, 0, 1 + random(3));
     if (flaw === 'noEnd') litLen[256] = 0;
     builder.dynamic(litLen, distance, isLast, random);
   }
