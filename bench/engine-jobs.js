@@ -4,7 +4,10 @@ import * as ours from 'flate2-ts';
 import * as pako from 'pako';
 import { expectSame, geometricMean, megabytesPerSecond, race } from './measure.js';
 
-/** `files` holds each file's bytes and node:zlib's gzip of it. Returns a cell for each job: our speed, and our lead over the better peer. */
+/**
+ * `files` holds each file's bytes and node:zlib's gzip of it. Returns a cell for each job: our speed, and our lead over
+ * the better peer.
+ */
 export async function measureEngine(files) {
   const cells = [];
   for (const level of [undefined, 1, 6, 9]) {

@@ -5,8 +5,9 @@ export const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
 /**
- * Times the contenders in turn, round after round, and keeps each one's best time. `check` sees every contender's output
- * once, outside the timing, and returns its size. Quick jobs get more rounds, as far as `budget` milliseconds allow.
+ * Times the contenders in turn, round after round, and keeps each one's best time. `check` sees every contender's
+ * output once, outside the timing, and returns its size. Quick jobs get more rounds, as far as `budget` milliseconds
+ * allow.
  */
 export async function race(contenders, check, { rounds = 5, budget = 400 } = {}) {
   const results = {};

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { transform } from 'esbuild';
 import ts from 'typescript';
 
-// A user's minifier shortens variables but never properties, and the engine's make up an eighth of a small bundle. So the
-// build shortens them: every member name that is declared in the engine and that nothing outside the package can know.
+// A user's minifier shortens variables but never properties, and the engine's make up an eighth of a small bundle. So
+// the build shortens them: every member name that is declared in the engine and that nothing outside the package can
+// know.
 
 const ENGINE = /src[/\\](deflate|frame|gz|zlib|io[/\\]codec\.ts)/;
 

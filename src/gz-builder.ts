@@ -6,7 +6,9 @@ import type { BufRead, Read, Write } from './io/traits.js';
 import { GzEncoder as ReadEncoder } from './read/index.js';
 import { GzEncoder as WriteEncoder } from './write/index.js';
 
-/** Sets a gzip header field by field, then makes an encoder of any shape. Each field is checked and copied as it is set. */
+/**
+ * Sets a gzip header field by field, then makes an encoder of any shape. Each field is checked and copied as it is set.
+ */
 export class GzBuilder {
   private header: GzHeaderOptions = {};
 

@@ -13,7 +13,8 @@ import { ownedCodecs } from './io/codec-owner.js';
 import { Flush, Stop, transfer, type Transfer } from './io/codec.js';
 
 /**
- * - `'partial'` and `'sync'` make all input so far decodable; `'sync'` also ends on a byte boundary, with `00 00 ff ff`.
+ * - `'partial'` and `'sync'` make all input so far decodable; `'sync'` also ends on a byte boundary, with `00 00 ff
+ * ff`.
  * - `'full'` is `'sync'`, and later data refers to nothing before it.
  * - `'finish'` says that this is the last of the input.
  */
@@ -70,7 +71,9 @@ export class Compress {
     return this.encoder.totalOut;
   }
 
-  /** If `output` fills, call again with the unread input and the same `flush`. A flush is complete when room is left. */
+  /**
+   * If `output` fills, call again with the unread input and the same `flush`. A flush is complete when room is left.
+   */
   compress(input: Bytes, output: Bytes, flush: FlushMode = 'none'): Progress {
     const io = transfer(toBytes(input, 'input'), toBytes(output, 'output'));
     return progress(io, this.encoder.run(io, flushNamed(flush)));

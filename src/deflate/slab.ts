@@ -1,6 +1,8 @@
 import { toBytes } from '../io/arguments.js';
 
-/** Supplies a codec's working memory: at least `byteLength` bytes, starting at a multiple of 4. It need not be zeroed. */
+/**
+ * Supplies a codec's working memory: at least `byteLength` bytes, starting at a multiple of 4. It need not be zeroed.
+ */
 export type Allocator = (byteLength: number) => Uint8Array;
 
 const ALIGNMENT: number = 4;

@@ -13,7 +13,9 @@ export interface FrameReader {
   readonly trailerLength: number;
   /** Prepares for a new stream, or for a further gzip member whose magic bytes the decoder has read. */
   reset(afterMagic: boolean): void;
-  /** Takes header bytes from `io`, and returns whether it is complete and `inflater` has any dictionary that it needs. */
+  /**
+   * Takes header bytes from `io`, and returns whether it is complete and `inflater` has any dictionary that it needs.
+   */
   readHeader(io: Transfer, verify: boolean, inflater: Inflater): boolean;
   /** Accounts for decoded bytes. */
   account(bytes: Uint8Array): void;

@@ -54,8 +54,8 @@ const sliceWord = (tables: Int32Array, word: number, firstTable: number): number
   tables[firstTable + (word >>> 24)];
 
 /**
- * Runs once, which lets V8 compile the arrays into the loops as constants; folding is then three times as fast. For that,
- * each loop must read them into locals first. They hold nothing between calls but the tables.
+ * Runs once, which lets V8 compile the arrays into the loops as constants; folding is then three times as fast. For
+ * that, each loop must read them into locals first. They hold nothing between calls but the tables.
  */
 function createAdvance(): Advance {
   // Table `n`, at `n * 256`, holds the CRC of each byte followed by `n` zero bytes.

@@ -2,7 +2,9 @@ import { Field, Flag, type GzHeaderParser, Offset } from './header.js';
 
 /** A parsed gzip header. An absent field is `undefined`, which differs from an empty one. */
 export interface GzHeader {
-  /** UTF-8 where the bytes are valid as such, else Latin-1. It is the sender's text: never use it as a path unchecked. */
+  /**
+   * UTF-8 where the bytes are valid as such, else Latin-1. It is the sender's text: never use it as a path unchecked.
+   */
   readonly filename: string | undefined;
   readonly comment: string | undefined;
   readonly filenameBytes: Uint8Array | undefined;

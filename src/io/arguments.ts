@@ -13,7 +13,10 @@ export function wrongType(name: string, expected: string, value: unknown): TypeE
   return new TypeError(mustBe(name, expected, typeName(value)));
 }
 
-/** Always a new plain view: hot loops then see one array class, and a detached buffer throws instead of reading as empty. */
+/**
+ * Always a new plain view: hot loops then see one array class, and a detached buffer throws instead of reading as
+ * empty.
+ */
 export function toBytes(value: Bytes, name: string): Uint8Array {
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   if (typeName(value).endsWith('ArrayBuffer')) return new Uint8Array(value);

@@ -22,7 +22,10 @@ export interface Write {
   flush(): void;
 }
 
-/** Thrown by a source or sink that cannot proceed now. Repeat the call later; any error with code `EAGAIN` means the same. */
+/**
+ * Thrown by a source or sink that cannot proceed now. Repeat the call later; any error with code `EAGAIN` means the
+ * same.
+ */
 export class WouldBlockError extends Error {
   override name: string = 'WouldBlockError';
   readonly code = 'EAGAIN' as const;

@@ -57,7 +57,10 @@ export class FileReader extends OpenFile implements Read {
   }
 }
 
-/** Writes a file with blocking calls and no buffer. A path is created or truncated, unless `flags` (as for `fs.open`) say otherwise. */
+/**
+ * Writes a file with blocking calls and no buffer. A path is created or truncated, unless `flags` (as for `fs.open`)
+ * say otherwise.
+ */
 export class FileWriter extends OpenFile implements Write {
   constructor(file: FileSpec, flags: string = 'w') {
     super(file, flags);

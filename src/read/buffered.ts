@@ -39,7 +39,9 @@ export abstract class Buffered<Inner extends Read | Uint8Array, Twin extends Buf
     return this.twin.read(buffer);
   }
 
-  /** A copy of the bytes read from `inner` but not used. After a decoder's end, these come before the rest of `inner`. */
+  /**
+   * A copy of the bytes read from `inner` but not used. After a decoder's end, these come before the rest of `inner`.
+   */
   remainder(): Uint8Array<ArrayBuffer> {
     return this.reader.buffer().slice();
   }

@@ -78,7 +78,7 @@ export class ParallelGzip implements Stage {
       // A full piece waits for more input: only then is it known not to be the last.
       if (this.filled === this.historyLength + PIECE_LENGTH) {
         this.submit(false);
-        // Two for each worker to hold, and one more so that a slow piece does not leave the others idle behind it.
+        // Each worker holds two; the third keeps the others busy behind a slow piece.
         if (this.pending.length > 3 * this.client.threads) yield await this.collect();
       }
       const taken = rest.subarray(0, this.historyLength + PIECE_LENGTH - this.filled);

@@ -59,7 +59,8 @@ export class Pool {
     while (this.waiting.length) {
       const idle = this.workers.find(({ orders }) => !orders.length);
       const index = idle || this.workers.length < this.host.cores() ? this.waiting.findIndex(hasRoom) : -1;
-      // Otherwise the oldest job may queue behind one of its own client, so that the worker need not wait for this thread.
+      // Otherwise the oldest job may queue behind one of its own client, so that the worker need not wait for this
+      // thread.
       const busy = this.workersOf(this.waiting[0].client).find(({ orders }) => orders.length === 1);
       if (index < 0 && !busy) return;
       const [order] = this.waiting.splice(Math.max(index, 0), 1);

@@ -67,7 +67,9 @@ export class GzEncoder<Inner extends Write = Write> extends EncoderPump<Inner> {
   }
 }
 
-/** Takes only one gzip member: at its end `write` comes up short, then returns 0. For whole files use `MultiGzDecoder`. */
+/**
+ * Takes only one gzip member: at its end `write` comes up short, then returns 0. For whole files use `MultiGzDecoder`.
+ */
 export class GzDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
   constructor(inner: Inner, options: GzDecoderOptions = {}) {
     super(inner, createDecoder('gzip', options));

@@ -80,7 +80,10 @@ export abstract class WritePump<Inner extends Write> extends WriteWrapper<Inner>
     return this.sink;
   }
 
-  /** Ends the stream, which can fail. Then starts a new one into `inner`, with the same options, and returns the old sink. */
+  /**
+   * Ends the stream, which can fail. Then starts a new one into `inner`, with the same options, and returns the old
+   * sink.
+   */
   reset(inner: Inner): Inner {
     checkMethods(inner, 'inner', 'write', 'flush');
     if (!this.canAbandon()) this.tryFinish();
@@ -176,7 +179,10 @@ export abstract class DecoderPump<Inner extends Write> extends WritePump<Inner> 
     return (this.codec as Decoder).extent === Extent.WholeInput;
   }
 
-  /** @internal Nothing is lost with a stream that never began, that lacks its dictionary, or whose fault the caller has seen. */
+  /**
+   * @internal Nothing is lost with a stream that never began, that lacks its dictionary, or whose fault the caller has
+   * seen.
+   */
   protected override canAbandon(): boolean {
     return !this.totalIn || this.hasReportedDataError() || awaitsDictionary(this.codec);
   }

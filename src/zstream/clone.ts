@@ -1,6 +1,7 @@
 /**
- * Makes `target` an independent twin of `source`, which was constructed in the same way. This relies on how the engine is
- * written: all that changes lies in fields, typed arrays, lists and class instances, while plain objects never change.
+ * Makes `target` an independent twin of `source`, which was constructed in the same way. This relies on how the engine
+ * is written: all that changes lies in fields, typed arrays, lists and class instances, while plain objects never
+ * change.
  */
 export function copyState<T extends object>(target: T, source: T, twins: Map<unknown, object> = new Map()): T {
   twins.set(source, target);

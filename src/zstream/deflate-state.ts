@@ -16,7 +16,9 @@ export const enum LastFlush {
 /** zlib judges the first block. Ours end elsewhere, so we judge about as much input as its first block would hold. */
 const JUDGED_BYTES: number = 1 << 16;
 
-/** Control characters that no text has: all but bell, backspace, tab, the line and page breaks, substitute and escape. */
+/**
+ * Control characters that no text has: all but bell, backspace, tab, the line and page breaks, substitute and escape.
+ */
 const BINARY_CONTROLS: number = 0xf3ffc07f | 0;
 const TEXT_CONTROLS: number = (1 << 9) | (1 << 10) | (1 << 13);
 

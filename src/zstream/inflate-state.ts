@@ -57,7 +57,9 @@ export class InflateState {
     this.forgetRequests();
   }
 
-  /** Carries on from a block boundary with no history and no checks. Without a header so far, the stream becomes raw. */
+  /**
+   * Carries on from a block boundary with no history and no checks. Without a header so far, the stream becomes raw.
+   */
   resumeAtBoundary(): void {
     const decoder = this.hasSeenHeader() ? this.decoder : this.rewrap('raw');
     decoder.phase = Phase.Body;

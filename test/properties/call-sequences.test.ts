@@ -12,7 +12,9 @@ const formats = fc.constantFrom(...FORMAT_NAMES);
 const sizes = fc.oneof(fc.nat(3), fc.nat(70_000));
 const calls = (...kinds) => fc.array(fc.tuple(fc.constantFrom(...kinds), sizes), { maxLength: 25, size: 'max' });
 
-/** Lets a test make one coming call to `method` fail, and checks that the very error reaches the caller exactly once. */
+/**
+ * Lets a test make one coming call to `method` fail, and checks that the very error reaches the caller exactly once.
+ */
 class Saboteur {
   pending = undefined;
   thrown = undefined;

@@ -56,7 +56,9 @@ const actions = fc.array(
   { maxLength: 5 },
 );
 
-/** Plays `actions` on one encoder, checking every flush and every finished stream with node:zlib. Returns all it wrote. */
+/**
+ * Plays `actions` on one encoder, checking every flush and every finished stream with node:zlib. Returns all it wrote.
+ */
 function play(options, actions, inputSizes, outputSizes) {
   const compress = new Compress(options);
   const decode = (stream, more) =>

@@ -24,7 +24,10 @@ describe.skipIf(!hasLibz)("against the system's libz", () => {
   beforeAll(() => void (libz = startLibz()));
   afterAll(() => libz.stop());
 
-  /** Plays `calls` on our side, leaving out those that `admits` refuses, then on libz. Returns [call, ours, theirs] rows. */
+  /**
+   * Plays `calls` on our side, leaving out those that `admits` refuses, then on libz. Returns [call, ours, theirs]
+   * rows.
+   */
   async function playBoth(input, calls, admits) {
     const player = new Player(input);
     const played = [];

@@ -83,8 +83,8 @@ export function failureOf(call) {
 export const SHAPES = ['read', 'bufread', 'write'];
 
 /**
- * Runs `input` through one of the 21 types. `pace` governs its source or sink, and `callSizes` the buffers that we pass.
- * Returns the output, the error if any, and what is left of the input.
+ * Runs `input` through one of the 21 types. `pace` governs its source or sink, and `callSizes` the buffers that we
+ * pass. Returns the output, the error if any, and what is left of the input.
  */
 export function runShape(shape, type, input, options = {}, pace = AT_ONCE, callSizes = AT_ONCE) {
   const nextSize = stepper(callSizes);

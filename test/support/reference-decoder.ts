@@ -23,8 +23,8 @@ function codeOf(lengths) {
 const isAcceptable = (lengths) => kraftSum(lengths) === 1 || (kraftSum(lengths) < 1 && Math.max(...lengths) <= 1);
 
 /**
- * Raw DEFLATE, a bit at a time and as plainly as possible: the second oracle. Returns the output so far, zlib's words for
- * any fault, the bytes consumed, and a record of each block for tests that inspect the encoder.
+ * Raw DEFLATE, a bit at a time and as plainly as possible: the second oracle. Returns the output so far, zlib's words
+ * for any fault, the bytes consumed, and a record of each block for tests that inspect the encoder.
  */
 export function referenceInflate(input, dictionary = []) {
   const out = [...dictionary];

@@ -103,7 +103,9 @@ export class StreamBuilder {
   }
 }
 
-/** Lengths of a complete code over `symbols`, half the time as deep as is allowed. One symbol gets a lone one-bit code. */
+/**
+ * Lengths of a complete code over `symbols`, half the time as deep as is allowed. One symbol gets a lone one-bit code.
+ */
 function randomCode(symbols, count, maxLength, random) {
   const depths = symbols.length < 2 ? [1] : [1, 1];
   const goesDeep = random(2);

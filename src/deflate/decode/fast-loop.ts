@@ -14,7 +14,8 @@ export interface FastCursor {
  * thus judges every fault.
  *
  * The limits and masks come ready made, or V8 would compute them again in every round.
- * The steps that repeat cannot be functions: each changes several locals, and state in an object runs at half the speed.
+ * The steps that repeat cannot be functions: each changes several locals, and state in an object runs at half the
+ * speed.
  */
 export function decodeFast(
   cursor: FastCursor,
@@ -109,7 +110,8 @@ export function decodeFast(
     inputPos = (inputPos + ((~bitCount & 24) >> 3)) | 0;
     bitCount |= 24;
 
-    // Doubles move eight bytes at once. Engines may alter a NaN's bits, so those, which fail every comparison, go by words.
+    // Doubles move eight bytes at once. Engines may alter a NaN's bits, so those, which fail every comparison, go by
+    // words.
     if (distance >= Margin.CopyGroup) {
       do {
         const low = output.getFloat64(from, true);

@@ -15,8 +15,8 @@ export class Inflater extends BlockDecoder {
   }
 
   /**
-   * Decodes into `io.output`, no further than `outputEnd`. `Stop.NeedOutput` before that means that only the workspace was
-   * full. After `Stop.End`, `fault` tells whether the end was a proper one.
+   * Decodes into `io.output`, no further than `outputEnd`. `Stop.NeedOutput` before that means that only the workspace
+   * was full. After `Stop.End`, `fault` tells whether the end was a proper one.
    */
   run(io: Transfer, outputEnd: number): Stop {
     const { workspace } = this;

@@ -4,7 +4,9 @@ import { List } from './cells.js';
 
 export const enum Margin {
   Word = 4,
-  /** A round of the fast loop refills three times at most. Each refill loads a word, then advances by up to three bytes. */
+  /**
+   * A round of the fast loop refills three times at most. Each refill loads a word, then advances by up to three bytes.
+   */
   Input = 2 * 3 + Word,
   /** A round writes two literals at most, or one and a match whose end is checked. */
   Output = 2,
@@ -19,7 +21,9 @@ export const enum Windows {
   Shared = 5,
 }
 
-/** Short input keeps each visit to the fast loop short. One that grows hot in its first call can be left in slower code. */
+/**
+ * Short input keeps each visit to the fast loop short. One that grows hot in its first call can be left in slower code.
+ */
 const enum Input {
   PiecesPerWindow = 8,
 }
@@ -57,8 +61,8 @@ export function sharedWorkspace(): Workspace {
 }
 
 /**
- * The loops find their arrays here, not in arguments. While the field has only ever had one value, V8 compiles the arrays
- * into the loops as constants, and decoding is a fifth faster. An object literal would not do.
+ * The loops find their arrays here, not in arguments. While the field has only ever had one value, V8 compiles the
+ * arrays into the loops as constants, and decoding is a sixth faster. An object literal would not do.
  */
 export const active: { workspace: Workspace } = /* @__PURE__ */ new (class {
   declare workspace: Workspace;

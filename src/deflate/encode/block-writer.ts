@@ -38,7 +38,8 @@ export class BlockWriter {
     const fixed = this.fixedBits;
     const dynamic = mayBeDynamic ? this.dynamicBits + this.header.plan(this.litLen, this.distance) : fixed;
 
-    // Each stored piece is aligned after its header: the first from wherever the stream stands, later ones from a byte's start.
+    // Each stored piece is aligned after its header: the first from wherever the stream stands, later ones from a
+    // byte's start.
     const pieces = Math.ceil(blockBytes / Limit.MaxStoredLength) || 1;
     const firstHeader = Bits.BlockHeader + (-(this.writer.bitCount + Bits.BlockHeader) & 7);
     const stored = firstHeader + 8 * (pieces - 1) + pieces * Bits.StoredLengths + 8 * blockBytes;

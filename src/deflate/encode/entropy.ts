@@ -17,7 +17,9 @@ const enum Split {
   BitsPerSymbol = 3,
 }
 
-/** Whether the block and the recent tokens differ enough for codes of their own to save more than a second header costs. */
+/**
+ * Whether the block and the recent tokens differ enough for codes of their own to save more than a second header costs.
+ */
 export function isWorthSplitting(): boolean {
   return splitGain(0, Slot.FirstDistance) + splitGain(Slot.FirstDistance, Slot.Count) > Split.BaseBits;
 }

@@ -16,8 +16,8 @@ export const reverseBits = (codeword: number, length: number): number => {
 };
 
 /**
- * A length-limited canonical Huffman code in the codebook, always complete. Work goes by the list of slots in use, which
- * keeps small blocks cheap.
+ * A length-limited canonical Huffman code in the codebook, always complete. Work goes by the list of slots in use,
+ * which keeps small blocks cheap.
  */
 export class HuffmanCode {
   /** Where this code's part of the list ends. It starts at `firstSlot`. */
@@ -115,7 +115,9 @@ function buildTree(size: number): void {
   }
 }
 
-/** From the root down, each node splits a leaf in two. A node that lies too deep splits the deepest leaf that may be. */
+/**
+ * From the root down, each node splits a leaf in two. A node that lies too deep splits the deepest leaf that may be.
+ */
 function countLengths(size: number, firstSlot: number, maxLength: number): void {
   const { nodes, perLength } = active.deflater.codebook;
   for (let length = 0; length <= maxLength; length++) perLength[firstSlot + length] = 0;

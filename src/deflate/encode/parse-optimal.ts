@@ -28,7 +28,10 @@ export class OptimalParser {
   private readonly trial: Int32Array;
   private readonly slotPrices: Int32Array;
   private readonly lengthPrices: Int32Array;
-  /** For each position, the least price from there to the step's end, and the match that starts that path (1: a literal). */
+  /**
+   * For each position, the least price from there to the step's end, and the match that starts that path (1: a
+   * literal).
+   */
   private readonly pathPrices: Int32Array;
   private readonly choices: Int32Array;
   /** What a byte has lately cost. A match that runs past the step's end is credited with it. */

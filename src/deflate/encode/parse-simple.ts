@@ -5,7 +5,9 @@ import { extendMatch } from './window.js';
 
 // Each parser turns the bytes from `window.position` up to `stop` into tokens. A last match may run past `stop`.
 
-/** The 'huffman-only' strategy, incompressible stretches, and the last bytes before a flush, which are too few to hash. */
+/**
+ * The 'huffman-only' strategy, incompressible stretches, and the last bytes before a flush, which are too few to hash.
+ */
 export function parseLiterals(stop: number): void {
   const { window, tokens } = active.deflater;
   const { bytes, view } = window;

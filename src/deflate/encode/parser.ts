@@ -23,7 +23,10 @@ const enum Barren {
 const enum ShortStream {
   /** A hash table this small stays in the first-level cache, which makes a 1 KiB message an eighth faster. */
   HashBits = 13,
-  /** Up to this length, holding matches back saves under 1% for a tenth of the time. Only levels above the default do it. */
+  /**
+   * Up to this length, holding matches back saves under 1% for a tenth of the time. Only levels above the default do
+   * it.
+   */
   GreedyLength = 1536,
 }
 

@@ -17,7 +17,10 @@ const enum Base {
   Limit = 1 << 28,
 }
 
-/** Hashes three to seven bytes: the word at `position`, unless `multiplier` is 0, and the three bytes `toLast` further on. */
+/**
+ * Hashes three to seven bytes: the word at `position`, unless `multiplier` is 0, and the three bytes `toLast` further
+ * on.
+ */
 export const hashAt = (view: DataView, position: number, multiplier: number, toLast: number, shift: number): number =>
   (Math.imul(view.getInt32(position, true), multiplier) +
     Math.imul(view.getInt32((position + toLast) | 0, true), Hash.TripleMultiplier)) >>>

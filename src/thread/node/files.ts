@@ -21,7 +21,9 @@ export function gunzipFile(path: string | URL, options?: GunzipOptions): Task {
   return fileTask('openGunzip', path, options);
 }
 
-/** A task for `writer` that creates or replaces a gzip file. The options are checked now, before any file is touched. */
+/**
+ * A task for `writer` that creates or replaces a gzip file. The options are checked now, before any file is touched.
+ */
 export function gzipFile(path: string | URL, options?: GzipOptions): Task {
   createEncoder('gzip', options);
   return fileTask('openGzip', path, options);
