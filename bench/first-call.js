@@ -4,7 +4,7 @@ import zlib from 'node:zlib';
 import { expectSame, geometricMean, printTable } from './measure.js';
 
 const SIZE = 1e6;
-const ROUNDS = 3;
+const ROUNDS = 7;
 const FUNCTIONS = { 'flate2-ts': ['gzip', 'gunzip'], pako: ['gzip', 'ungzip'], fflate: ['gzipSync', 'gunzipSync'] };
 
 function firstCall(library, name, input) {

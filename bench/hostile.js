@@ -68,10 +68,7 @@ export async function benchFloods() {
 /** Each case runs in a process of its own, which ends itself if its memory passes the case's cap. */
 export function benchMemory() {
   const script = join(import.meta.dirname, 'memory-case.js');
-  const run = (...args) => JSON.parse(execFileSync(process.execPath, ['--max-old-space-size=64', script, ...args]));
-  const rows = run().map((name) => {
-    const { growth, cap, seconds } = run(name);
-    return [name, growth.toFixed(0), cap, seconds.toFixed(1)];
-  });
+  const results = JSON.parse(execFileSync(process.execPath, [script]));
+  const rows = results.map(({ name, growth, cap, seconds }) => [name, growth.toFixed(0), cap, seconds.toFixed(1)]);
   printTable('Memory', ['case', 'peak growth, MiB', 'cap, MiB', 'seconds'], rows);
 }

@@ -1,5 +1,6 @@
-// Runs the named case and prints its peak memory; with no name, prints the names.
+// Runs the named case and prints its peak memory; with no name, runs each case in a process of its own.
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -86,5 +87,7 @@ if (name) {
   enforceCap();
   console.log(JSON.stringify({ growth: growth(), cap: Math.round(cap), seconds: (performance.now() - start) / 1000 }));
 } else {
-  console.log(JSON.stringify(Object.keys(CASES)));
+  // A process inherits its parent's peak, so the cases start from this small one and not from the benchmark.
+  const run = (name) => JSON.parse(execFileSync(process.execPath, ['--max-old-space-size=64', process.argv[1], name]));
+  console.log(JSON.stringify(Object.keys(CASES).map((name) => ({ name, ...run(name) }))));
 }
