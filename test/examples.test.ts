@@ -112,6 +112,16 @@ describe('docs', () => {
     expect(stdout).toBe([...code.matchAll(/\/\/ => (.*)/g)].map(([, line]) => `${line}\n`).join(''));
   });
 
+  test("the README's first command does its job", () => {
+    const [, command] = /^npm ci && (node .*)$/m.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'));
+    const { status, stderr } = spawnSync(command, { cwd: ROOT, shell: true, encoding: 'utf8' });
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/MB\/s.*\n.*OK/)]);
+  });
+
+  test("the command's page shows its help", async () => {
+    expect(readFileSync(join(ROOT, 'docs/cli.md'), 'utf8')).toContain((await node(ROOT, 'dist/cli.js', '-h')).stdout);
+  });
+
   test('the memory table is right', () => {
     const rows = [
       ...readFileSync(join(ROOT, 'docs/memory.md'), 'utf8').matchAll(/^\| `(\{.*\})` +\| +([\d,]+) \| +([\d,]+) \|$/gm),
