@@ -9,7 +9,7 @@ if (!(seconds > 0)) {
 }
 
 /** A round gives each property this share of the time that is left, so that it ends about on time. */
-const SHARE_PER_PROPERTY = 1 / 25;
+const SHARE_PER_PROPERTY = 1 / 32;
 const MIN_MILLISECONDS = 200;
 const MAX_MILLISECONDS = 10_000;
 
