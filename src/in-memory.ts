@@ -13,8 +13,8 @@ import { ownedCodecs } from './io/codec-owner.js';
 import { Flush, Stop, transfer, type Transfer } from './io/codec.js';
 
 /**
- * - `'partial'` and `'sync'` make all input so far decodable; `'sync'` also ends on a byte boundary, with `00 00 ff
- * ff`.
+ * - `'partial'` and `'sync'` make all input so far decodable; `'sync'` also ends on a byte boundary, with
+ *   `00 00 ff ff`.
  * - `'full'` is `'sync'`, and later data refers to nothing before it.
  * - `'finish'` says that this is the last of the input.
  */

@@ -97,9 +97,9 @@ class Batch {
     const { command, reporter } = this;
     const known = recognise(name, command);
     if (command.action === 'compress') {
-      const format = command.format ?? 'gzip';
-      if (known?.format !== format && known?.suffix !== suffixToWrite(command)) return name + suffixToWrite(command);
-      if (command.force) return name + suffixToWrite(command);
+      const suffix = suffixToWrite(command);
+      const looksCompressed = known && (known.format === (command.format ?? 'gzip') || known.suffix === suffix);
+      if (command.force || !looksCompressed) return name + suffix;
       reporter.note(`${name} already has ${known.suffix} suffix -- unchanged`);
     } else if (known) return known.plainPath;
     else if (command.verbosity !== 'quiet') reporter.warn(`${name}: unknown suffix -- ignored`);
@@ -167,6 +167,7 @@ function isSameFile(first: Stats, second: Stats): boolean {
 /** No read is under way between chunks, so the descriptor can be closed whenever iteration stops. */
 async function* readChunks(fd: number): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(READ_SIZE);
-  for (let count; (count = (await promisify(read)(fd, buffer, 0, buffer.length, null)).bytesRead);)
+  const readAsync = promisify(read);
+  for (let count; (count = (await readAsync(fd, buffer, 0, buffer.length, null)).bytesRead);)
     yield buffer.subarray(0, count);
 }

@@ -1,6 +1,7 @@
 import { appendHistory } from '../deflate/decode/history.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
-import { type Bytes, toBytes } from '../io/arguments.js';
+import type { Bytes } from '../io/arguments.js';
+import { copyDictionary } from './options.js';
 
 /** The dictionary on offer to a raw or zlib decoder: one set for this stream, or else the one from the options. */
 export class DictionaryOffer {
@@ -8,7 +9,7 @@ export class DictionaryOffer {
   private readonly preset: Uint8Array | undefined;
 
   constructor(preset: Bytes | undefined) {
-    this.current = this.preset = preset === undefined ? undefined : toBytes(preset, 'dictionary').slice();
+    this.current = this.preset = copyDictionary(preset);
   }
 
   reset(): void {

@@ -3,10 +3,10 @@ import { DEFAULT_MEM_LEVEL, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js'
 import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
 import { giveBackDeflater, takeDeflater } from '../deflate/encode/spare.js';
 import type { Layout } from '../deflate/slab.js';
-import { checkInteger, checkObject, toBytes } from '../io/arguments.js';
+import { checkInteger, checkObject } from '../io/arguments.js';
 import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { type DeflateOptions, type Format, refuseGzipDictionary, windowSizeOf } from './options.js';
+import { copyDictionary, type DeflateOptions, type Format, refuseGzipDictionary, windowSizeOf } from './options.js';
 
 /** Writes what a format puts around the DEFLATE data. */
 export interface FrameWriter {
@@ -53,9 +53,8 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
 
   /** What the options or the last change of level asked for. */
   settings: Settings;
-  /** Whether the deflater stays after the stream's end. Otherwise the next encoder gets it. */
-  keepsDeflater: boolean;
 
+  private keepsDeflater: boolean = false;
   private readonly presetDictionary: Uint8Array | undefined;
   private readonly windowSize: number;
   private readonly memLevel: number;
@@ -67,16 +66,20 @@ export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
     private held?: Deflater,
   ) {
     this.settings = settingsOf(options);
-    this.keepsDeflater = held !== undefined;
     this.windowSize = windowSizeOf(options);
     this.memLevel = memLevelOf(options);
-    const { dictionary } = options;
-    this.presetDictionary = dictionary === undefined ? undefined : toBytes(dictionary, 'dictionary').slice();
+    this.presetDictionary = copyDictionary(options.dictionary);
     this.reset();
   }
 
   get deflater(): Deflater {
     return (this.held ??= takeDeflater(this.windowSize, this.memLevel, this.settings));
+  }
+
+  /** Takes the deflater now, and keeps it until `release` instead of handing it on at the stream's end. */
+  keepDeflater(): void {
+    this.held = this.deflater;
+    this.keepsDeflater = true;
   }
 
   /** Hands on the deflater, if it was taken and not given. */

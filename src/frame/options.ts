@@ -1,7 +1,7 @@
 import type { Strategy } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import type { Allocator } from '../deflate/slab.js';
-import { type Bytes, checkInteger, checkObject } from '../io/arguments.js';
+import { type Bytes, checkInteger, checkObject, toBytes } from '../io/arguments.js';
 
 export type Format = 'raw' | 'zlib' | 'gzip';
 
@@ -40,6 +40,11 @@ export interface InflateOptions extends WindowOptions {
 export function windowSizeOf(options: WindowOptions): number {
   const { windowBits = Limit.MaxWindowBits } = checkObject(options, 'options');
   return 1 << checkInteger(windowBits, 'windowBits', Limit.MinWindowBits, Limit.MaxWindowBits);
+}
+
+/** A codec needs its dictionary again at every reset, by when the caller may have changed it. */
+export function copyDictionary(dictionary: Bytes | undefined): Uint8Array | undefined {
+  return dictionary === undefined ? undefined : toBytes(dictionary, 'dictionary').slice();
 }
 
 export function refuseGzipDictionary(): never {

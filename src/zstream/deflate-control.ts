@@ -21,11 +21,9 @@ function familyOf(level: number): number {
 export function deflateParams(strm: ZStream, level: number, strategy: number): number {
   const state = deflateStates.get(strm);
   if (!state || !areValidParams(level, strategy)) return Z.Z_STREAM_ERROR;
-  const { deflater } = state.encoder;
-  const { requested } = deflater;
+  const { deflater, settings: old } = state.encoder;
   const settings = settingsFor(levelOf(level), STRATEGIES[strategy]);
-  const changesFamily =
-    settings.strategy !== requested.strategy || familyOf(settings.level) !== familyOf(requested.level);
+  const changesFamily = settings.strategy !== old.strategy || familyOf(settings.level) !== familyOf(old.level);
   if (changesFamily && state.lastFlush !== LastFlush.NeverCalled) {
     if (deflate(strm, Z.Z_BLOCK) === Z.Z_STREAM_ERROR) return Z.Z_STREAM_ERROR;
     if (strm.avail_in || deflater.heldBytes()) return Z.Z_BUF_ERROR;
@@ -124,7 +122,7 @@ export function deflateBound(strm: ZStream | null, sourceLen: number): number {
   if (!state) return Math.max(ifFixed, ifStored) + ZLIB_WRAPPER_LENGTH;
   const { windowBits, memLevel } = state.options;
   const isDefault = windowBits === Z.MAX_WBITS && memLevel === DEFAULT_MEM_LEVEL;
-  const mayBeFixed = windowBits <= memLevel + 7 && state.encoder.deflater.requested.level;
+  const mayBeFixed = windowBits <= memLevel + 7 && state.encoder.settings.level;
   return (
     wrapperLength(state) +
     (isDefault ? compressBound(sourceLen) - ZLIB_WRAPPER_LENGTH : mayBeFixed ? ifFixed : ifStored)

@@ -40,9 +40,8 @@ export class DeflateState {
     allocator: Allocator | undefined,
   ) {
     this.encoder = createEncoder(format, { ...options, allocator });
-    // Taken now, so that a copy has one to be copied into, and kept, so that it can be inspected after the end.
-    void this.encoder.deflater;
-    this.encoder.keepsDeflater = true;
+    // A copy needs one to be copied into, and zlib lets a stream be inspected after its end.
+    this.encoder.keepDeflater();
   }
 
   reset(): void {

@@ -1,5 +1,5 @@
 import { DEFAULT_MEM_LEVEL } from '../deflate/encode/geometry.js';
-import { Level, settingsFor, STRATEGIES } from '../deflate/encode/levels.js';
+import { Level, STRATEGIES } from '../deflate/encode/levels.js';
 import { Stage } from '../frame/encoder.js';
 import { GzWriter } from '../gz/writer.js';
 import { Flush, Stop } from '../io/codec.js';
@@ -52,9 +52,8 @@ export function deflateInit2(
 export function deflateReset(strm: ZStream): number {
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
-  const { deflater } = state.encoder;
   // Drops what deflateTune set.
-  deflater.requested = settingsFor(deflater.requested.level, deflater.requested.strategy);
+  state.encoder.deflater.requested = state.encoder.settings;
   state.reset();
   strm.total_in = strm.total_out = 0;
   strm.msg = '';
@@ -92,7 +91,7 @@ export function deflate(strm: ZStream, flush: number): number {
   if (!strm.avail_out) state.lastFlush = LastFlush.Unfinished;
   if (frame instanceof GzWriter || frame instanceof ZlibWriter) strm.adler = frame.checksum >>> 0;
 
-  if (strm.data_type === Z.Z_UNKNOWN && deflater.requested.level) {
+  if (strm.data_type === Z.Z_UNKNOWN && encoder.settings.level) {
     state.observe(io.input.subarray(0, io.read));
     if (stop === Stop.End || state.observed > deflater.heldBytes()) strm.data_type = state.dataType();
   }

@@ -73,7 +73,5 @@ export function inflateBack<In, Out>(
 }
 
 export function inflateBackEnd(strm: ZStream): number {
-  if (!backStates.get(strm)) return Z.Z_STREAM_ERROR;
-  backStates.end(strm);
-  return Z.Z_OK;
+  return backStates.end(strm);
 }

@@ -62,8 +62,7 @@ export function inflate(strm: ZStream, flush: number): number {
   const state = inflateStates.get(strm);
   const io = state && transferOf(strm);
   if (!state || !io || state.markerSeen !== undefined) return Z.Z_STREAM_ERROR;
-  const { decoder } = state;
-  const { inflater } = state;
+  const { decoder, inflater } = state;
   inflater.pause =
     flush === Z.Z_TREES ? Pause.AlsoAfterHeaders : flush === Z.Z_BLOCK ? Pause.AtBoundaries : Pause.Never;
   if (inflater.state === State.Boundary && !state.owesStop) inflater.state = State.BlockHeader;
@@ -112,9 +111,7 @@ function reportHeader(state: InflateState): void {
 }
 
 export function inflateEnd(strm: ZStream): number {
-  if (!inflateStates.get(strm)) return Z.Z_STREAM_ERROR;
-  inflateStates.end(strm);
-  return Z.Z_OK;
+  return inflateStates.end(strm);
 }
 
 export function inflateCopy(dest: ZStream, source: ZStream): number {

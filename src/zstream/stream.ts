@@ -1,6 +1,6 @@
 import type { Allocator } from '../deflate/slab.js';
 import { NO_BYTES, transfer, type Transfer } from '../io/codec.js';
-import { Z_MEM_ERROR, Z_OK, Z_UNKNOWN } from './constants.js';
+import { Z_MEM_ERROR, Z_OK, Z_STREAM_ERROR, Z_UNKNOWN } from './constants.js';
 
 /** Stands for a C pointer through which a function takes or returns a value. */
 export interface Ref<T = number> {
@@ -85,10 +85,13 @@ export class StateTable<State> {
     }
   }
 
-  end(stream: ZStream): void {
-    const memory = this.entries.get(stream)?.memory;
+  /** Returns a status. */
+  end(stream: ZStream): number {
+    const entry = this.entries.get(stream);
+    if (!entry) return Z_STREAM_ERROR;
     this.entries.delete(stream);
-    if (memory) stream.zfree?.(stream.opaque, memory);
+    if (entry.memory) stream.zfree?.(stream.opaque, entry.memory);
+    return Z_OK;
   }
 }
 

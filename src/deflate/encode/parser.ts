@@ -92,13 +92,16 @@ export class Parser {
     }
     const { position } = window;
     const firstCell = tokens.end;
-    const isFast = settings.method === Method.Fast;
-    // Not inside the parsers: a rare path ahead of a hot loop can leave V8 in slower code for that loop, for good.
-    window.linkUpTo(isFast ? Math.min(position, stop) : Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
-    // A deep search cannot be made short, so it is first called with nothing to do: see `ROUNDS_PER_CALL`.
-    for (; rehearsalsLeft; rehearsalsLeft--) parseLazy(0, settings, 0);
-    if (isFast) parseFast(stop);
-    else parseLazy(stop, settings, this.isGreedy ? 0 : settings.lazyLength);
+    // The parsers do not link for themselves: a rare path ahead of a hot loop can leave V8 in slower code for good.
+    if (settings.method === Method.Fast) {
+      window.linkUpTo(Math.min(position, stop));
+      parseFast(stop);
+    } else {
+      window.linkUpTo(Math.min(stop + Limit.MaxMatch, window.hashableEnd()));
+      // A deep search cannot be made short, so it is first called with nothing to do: see `ROUNDS_PER_CALL`.
+      for (; rehearsalsLeft; rehearsalsLeft--) parseLazy(0, settings, 0);
+      parseLazy(stop, settings, this.isGreedy ? 0 : settings.lazyLength);
+    }
 
     const bytes = window.position - position;
     const saved = bytes - (tokens.end - firstCell);
