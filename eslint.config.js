@@ -10,12 +10,13 @@ const LAYERS = [
   ['web', 'node', 'zstream'],
   ['async'],
   ['.'],
+  ['one-shot', 'builder'],
   ['read'],
   ['bufread', 'write'],
   ['codecs'],
   ['gz', 'zlib'],
   ['frame'],
-  ['deflate'],
+  ['deflate', 'checksum'],
   ['io'],
 ];
 const MAY_IMPORT_NODE = /^(cli|node|thread\/node)\//;

@@ -7,7 +7,7 @@ import ts from 'typescript';
 // the build shortens them: every member name that is declared in the engine and that nothing outside the package can
 // know.
 
-const ENGINE = /src[/\\](deflate|frame|gz|zlib|io[/\\]codec\.ts)/;
+const ENGINE = /src[/\\](deflate|frame|gz|zlib|checksum[/\\](crc|adler)|io[/\\]codec\.ts)/;
 
 /** Its names get the single letters: a decoder's bundle has the tightest budget. */
 const DECODER = /decode|gz[/\\](header|reader)\.ts/;

@@ -2,8 +2,8 @@ export * as bufread from './bufread/index.js';
 export * as read from './read/index.js';
 export * as write from './write/index.js';
 
-export { decompress, gunzip, type GunzipOptions, inflateRaw, unzlib } from './one-shot-decode.js';
-export { deflateRaw, gzip, zlib } from './one-shot-encode.js';
+export { decompress, gunzip, type GunzipOptions, inflateRaw, unzlib } from './one-shot/decode.js';
+export { deflateRaw, gzip, zlib } from './one-shot/encode.js';
 export {
   Compress,
   type CompressOptions,
@@ -11,9 +11,9 @@ export {
   type DecompressOptions,
   type FlushMode,
   type Progress,
-} from './in-memory.js';
-export { GzBuilder } from './gz-builder.js';
-export { adler32, adler32Combine, Crc, crc32, crc32Combine, CrcReader, CrcWriter } from './checksums.js';
+} from './codecs/in-memory.js';
+export { GzBuilder } from './builder/gz-builder.js';
+export { adler32, adler32Combine, Crc, crc32, crc32Combine, CrcReader, CrcWriter } from './checksum/sums.js';
 
 export { BufReader } from './io/buf-reader.js';
 export { FlateError, type FlateErrorCode } from './io/error.js';

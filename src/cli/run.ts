@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, lstatSync, openSync, read, type Stats, statSync, unlinkSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { crc32 } from '../checksums.js';
+import { crc32 } from '../checksum/sums.js';
 import { hasCode } from '../io/traits.js';
 import { type Command, HELP, parseCommand } from './arguments.js';
 import { type Conversion, convert, type Input } from './convert.js';

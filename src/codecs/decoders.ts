@@ -1,3 +1,4 @@
+import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { appendHistory } from '../deflate/decode/history.js';
 import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
 import { Decoder, Extent, type FrameReader, Phase } from '../frame/decoder.js';
@@ -14,7 +15,6 @@ import { type GzHeader, headerOf } from '../gz/header-fields.js';
 import { GzReader } from '../gz/reader.js';
 import { type Bytes, checkObject, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, transfer } from '../io/codec.js';
-import { Adler, updateAdler32 } from '../zlib/adler32.js';
 import { ZlibReader } from '../zlib/reader.js';
 import { AutoReader } from './auto-reader.js';
 

@@ -52,8 +52,3 @@ export function allocate<T>(layout: Layout<T>, allocator?: Allocator): T {
     return view;
   });
 }
-
-/** A view for unaligned word access to `bytes`. */
-export function wordView(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}

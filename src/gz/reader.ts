@@ -1,8 +1,8 @@
+import { prepareCrc32, updateCrc32 } from '../checksum/crc32.js';
 import type { FrameReader } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
 import type { Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { prepareCrc32, updateCrc32 } from './crc32.js';
 import { GzHeaderParser, GzipLimit } from './header.js';
 
 export class GzReader implements FrameReader {

@@ -1,9 +1,9 @@
+import { headerCrc, prepareCrc32, updateCrc32 } from '../checksum/crc32.js';
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { FrameWriter } from '../frame/encoder.js';
 import type { DeflateOptions, Format } from '../frame/options.js';
 import { GzipMagic, Signature } from '../frame/signature.js';
 import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
-import { prepareCrc32, headerCrc, updateCrc32 } from './crc32.js';
 import { Flag, GzipLimit, Offset } from './header.js';
 
 export interface GzHeaderOptions {

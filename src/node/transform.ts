@@ -3,8 +3,8 @@ import { Transform, type TransformCallback, type TransformOptions } from 'node:s
 import { ignore, nextTurn, Wakeup } from '../async/event-loop.js';
 import type { Stage } from '../async/stage.js';
 import { gzipHeaderOf } from '../codecs/decoders.js';
+import { FLUSH_MODES, type FlushMode, flushNamed } from '../codecs/in-memory.js';
 import type { GzHeader } from '../gz/header-fields.js';
-import { FLUSH_MODES, flushNamed, type FlushMode } from '../in-memory.js';
 import { toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES } from '../io/codec.js';
 

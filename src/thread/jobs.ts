@@ -1,8 +1,8 @@
+import { updateCrc32 } from '../checksum/crc32.js';
 import { RAW_WRITER } from '../frame/raw.js';
-import { updateCrc32 } from '../gz/crc32.js';
 import { Flush } from '../io/codec.js';
-import { gunzip } from '../one-shot-decode.js';
-import { encodeAll } from '../one-shot-encode.js';
+import { gunzip } from '../one-shot/decode.js';
+import { encodeAll } from '../one-shot/encode.js';
 import type { Job, JobResult } from './protocol.js';
 
 /** Does a pool's job, in a worker or inline. */

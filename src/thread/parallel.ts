@@ -1,15 +1,15 @@
 import { ignore } from '../async/event-loop.js';
-import { type Chunks, type Stage } from '../async/stage.js';
+import type { Chunks, Stage } from '../async/stage.js';
+import { combineCrc32 } from '../checksum/crc32-combine.js';
 import type { Settings } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import { deflaterLayout, settingsOf } from '../frame/encoder.js';
 import { type DeflateOptions, refuseGzipDictionary } from '../frame/options.js';
-import { combineCrc32 } from '../gz/crc32-combine.js';
 import { type GzipOptions, GzWriter } from '../gz/writer.js';
 import { type Bytes, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { Flush } from '../io/codec.js';
 import { concatenate } from '../io/memory.js';
-import type { GunzipOptions } from '../one-shot-decode.js';
+import type { GunzipOptions } from '../one-shot/decode.js';
 import { type Client, type Pool, runInline } from './pool.js';
 import type { DeflateJob, GunzipJob, JobResult } from './protocol.js';
 

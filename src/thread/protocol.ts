@@ -1,5 +1,5 @@
-import type { GunzipOptions } from '../one-shot-decode.js';
 import type { DeflateOptions } from '../frame/options.js';
+import type { GunzipOptions } from '../one-shot/decode.js';
 import type { PackedError } from './errors.js';
 
 /** The background half of a reader or writer. The worker imports `module` and calls the export with `args`. */

@@ -1,6 +1,6 @@
 import { ignore, nextTurn, Wakeup } from '../async/event-loop.js';
 import { type Bytes, toBytes, wrongType } from '../io/arguments.js';
-import { checkMethods, hasCode, hasMethod, type Read, readSome, checkWritten } from '../io/traits.js';
+import { checkMethods, checkWritten, hasCode, hasMethod, type Read, readSome } from '../io/traits.js';
 import { type PackedError, packError } from './errors.js';
 import { type BufferMessage, type FromWorker, type OpenMessage, type Send, sendBuffer } from './protocol.js';
 

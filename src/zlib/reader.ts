@@ -1,3 +1,4 @@
+import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
 import { Limit } from '../deflate/format.js';
 import type { FrameReader } from '../frame/decoder.js';
@@ -6,7 +7,6 @@ import type { Format } from '../frame/options.js';
 import { Signature } from '../frame/signature.js';
 import type { Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { Adler, updateAdler32 } from './adler32.js';
 import { ZLIB_TRAILER_LENGTH, ZlibHeader } from './header.js';
 
 export class ZlibReader implements FrameReader {

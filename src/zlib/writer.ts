@@ -1,8 +1,8 @@
+import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { FrameWriter } from '../frame/encoder.js';
 import type { Format } from '../frame/options.js';
 import { Signature } from '../frame/signature.js';
-import { Adler, updateAdler32 } from './adler32.js';
 import { ZlibHeader } from './header.js';
 
 export class ZlibWriter implements FrameWriter {

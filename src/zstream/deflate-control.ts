@@ -1,8 +1,8 @@
+import { updateAdler32 } from '../checksum/adler32.js';
 import { DEFAULT_MEM_LEVEL, Size } from '../deflate/encode/geometry.js';
 import { Method, settingsFor, STRATEGIES } from '../deflate/encode/levels.js';
 import { Stage } from '../frame/encoder.js';
 import { GzipLimit } from '../gz/header.js';
-import { updateAdler32 } from '../zlib/adler32.js';
 import { ZLIB_TRAILER_LENGTH, ZlibHeader } from '../zlib/header.js';
 import { ZlibWriter } from '../zlib/writer.js';
 import * as Z from './constants.js';

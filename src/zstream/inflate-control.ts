@@ -1,7 +1,7 @@
+import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { awaitsDictionary, setDictionaryOf } from '../codecs/decoders.js';
 import { Pause, State } from '../deflate/decode/block-decoder.js';
 import { appendHistory, historyOf } from '../deflate/decode/history.js';
-import { Adler, updateAdler32 } from '../zlib/adler32.js';
 import type { ZlibReader } from '../zlib/reader.js';
 import * as Z from './constants.js';
 import type { GZheader } from './gz-header.js';

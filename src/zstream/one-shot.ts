@@ -1,7 +1,7 @@
 import { createDecoder } from '../codecs/decoders.js';
 import { Flush, Stop, transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { zlib } from '../one-shot-encode.js';
+import { zlib } from '../one-shot/encode.js';
 import * as Z from './constants.js';
 import { areValidParams, levelOf } from './deflate.js';
 import { type Ref, span } from './stream.js';

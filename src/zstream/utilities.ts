@@ -1,7 +1,7 @@
-import { combineCrc32 } from '../gz/crc32-combine.js';
-import { updateCrc32 } from '../gz/crc32.js';
+import { Adler, combineAdler32, updateAdler32 } from '../checksum/adler32.js';
+import { combineCrc32 } from '../checksum/crc32-combine.js';
+import { updateCrc32 } from '../checksum/crc32.js';
 import { checkInteger, toBytes } from '../io/arguments.js';
-import { Adler, combineAdler32, updateAdler32 } from '../zlib/adler32.js';
 import { Z_NEED_DICT, ZLIB_VERSION } from './constants.js';
 
 /** From `Z_NEED_DICT` downwards. */

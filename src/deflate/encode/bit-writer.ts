@@ -1,5 +1,6 @@
 import type { Transfer } from '../../io/codec.js';
-import { type Slab, wordView } from '../slab.js';
+import { wordView } from '../../io/memory.js';
+import type { Slab } from '../slab.js';
 import { Size } from './geometry.js';
 
 /** Collects encoded bits until the caller has room for them. */

@@ -1,5 +1,6 @@
+import { wordView } from '../../io/memory.js';
 import { Limit } from '../format.js';
-import { type Slab, wordView } from '../slab.js';
+import type { Slab } from '../slab.js';
 import { active, ROUNDS_PER_CALL } from './active.js';
 import { type Geometry, Size } from './geometry.js';
 

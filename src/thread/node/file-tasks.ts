@@ -1,7 +1,7 @@
 import type { GzipOptions } from '../../gz/writer.js';
 import type { Read } from '../../io/traits.js';
 import { FileReader, FileWriter } from '../../node/file.js';
-import type { GunzipOptions } from '../../one-shot-decode.js';
+import type { GunzipOptions } from '../../one-shot/decode.js';
 import { MultiGzDecoder } from '../../read/index.js';
 import { GzEncoder } from '../../write/index.js';
 import type { Sink } from '../task-runner.js';

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { createDecoder } from '../../codecs/decoders.js';
 import { createEncoder } from '../../codecs/encoders.js';
 import type { GzipOptions } from '../../gz/writer.js';
-import type { GunzipOptions } from '../../one-shot-decode.js';
+import type { GunzipOptions } from '../../one-shot/decode.js';
 import type { Task } from '../protocol.js';
 import { fileTasksUrl } from './locations.js';
 

@@ -1,4 +1,4 @@
-import type { Transfer } from './io/codec.js';
+import type { Transfer } from '../io/codec.js';
 
 // One-shots do not know their result's size, so they work in a reusable buffer and copy the result out.
 

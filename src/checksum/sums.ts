@@ -1,9 +1,9 @@
-import { combineCrc32 } from './gz/crc32-combine.js';
-import { updateCrc32 } from './gz/crc32.js';
-import { type Bytes, checkInteger, toBytes, wrongType } from './io/arguments.js';
-import { type BufRead, checkMethods, peek, type Read, readSome, type Write } from './io/traits.js';
-import { type Forwarded, ReadWrapper, WriteWrapper } from './io/wrapper.js';
-import { Adler, combineAdler32, updateAdler32 } from './zlib/adler32.js';
+import { type Bytes, checkInteger, toBytes, wrongType } from '../io/arguments.js';
+import { type BufRead, checkMethods, peek, type Read, readSome, type Write } from '../io/traits.js';
+import { type Forwarded, ReadWrapper, WriteWrapper } from '../io/wrapper.js';
+import { Adler, combineAdler32, updateAdler32 } from './adler32.js';
+import { combineCrc32 } from './crc32-combine.js';
+import { updateCrc32 } from './crc32.js';
 
 /** Other libraries give checksums signed, so both forms are taken. */
 function checkSum(value: number, name: string): number {

@@ -1,10 +1,10 @@
-import { GzEncoder as BufReadEncoder } from './bufread/index.js';
-import type { GzEncoderOptions } from './codecs/encoders.js';
-import { type GzHeaderOptions, headerTemplate } from './gz/writer.js';
-import { type Bytes, checkObject, textToBytes, toBytes } from './io/arguments.js';
-import type { BufRead, Read, Write } from './io/traits.js';
-import { GzEncoder as ReadEncoder } from './read/index.js';
-import { GzEncoder as WriteEncoder } from './write/index.js';
+import { GzEncoder as BufReadEncoder } from '../bufread/index.js';
+import type { GzEncoderOptions } from '../codecs/encoders.js';
+import { type GzHeaderOptions, headerTemplate } from '../gz/writer.js';
+import { type Bytes, checkObject, textToBytes, toBytes } from '../io/arguments.js';
+import type { BufRead, Read, Write } from '../io/traits.js';
+import { GzEncoder as ReadEncoder } from '../read/index.js';
+import { GzEncoder as WriteEncoder } from '../write/index.js';
 
 /**
  * Sets a gzip header field by field, then makes an encoder of any shape. Each field is checked and copied as it is set.

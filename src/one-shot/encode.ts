@@ -1,11 +1,11 @@
-import { Encoder, type FrameWriter } from './frame/encoder.js';
-import type { DeflateOptions } from './frame/options.js';
-import { RAW_WRITER } from './frame/raw.js';
-import { type GzipOptions, GzWriter } from './gz/writer.js';
-import { type Bytes, checkObject, textToBytes } from './io/arguments.js';
-import { Flush, Stop, transfer } from './io/codec.js';
-import { copyOut, regrow, scratch } from './scratch.js';
-import { ZlibWriter } from './zlib/writer.js';
+import { Encoder, type FrameWriter } from '../frame/encoder.js';
+import type { DeflateOptions } from '../frame/options.js';
+import { RAW_WRITER } from '../frame/raw.js';
+import { type GzipOptions, GzWriter } from '../gz/writer.js';
+import { type Bytes, checkObject, textToBytes } from '../io/arguments.js';
+import { Flush, Stop, transfer } from '../io/codec.js';
+import { ZlibWriter } from '../zlib/writer.js';
+import { copyOut, regrow, scratch } from './pages.js';
 
 export function encodeAll(
   frame: FrameWriter,

@@ -1,14 +1,14 @@
-import { createReader, type DecoderFormat } from './codecs/decoders.js';
-import { Inflater } from './deflate/decode/inflater.js';
-import { sharedWorkspace } from './deflate/decode/workspace.js';
-import { Limit } from './deflate/format.js';
-import { Decoder, Extent, type FrameReader } from './frame/decoder.js';
-import { type InflateOptions, windowSizeOf } from './frame/options.js';
-import { GzReader } from './gz/reader.js';
-import { type Bytes, checkObject, toBytes } from './io/arguments.js';
-import { Flush, Stop, transfer, type Transfer } from './io/codec.js';
-import { FlateError } from './io/error.js';
-import { copyOut, regrow, scratch } from './scratch.js';
+import { createReader, type DecoderFormat } from '../codecs/decoders.js';
+import { Inflater } from '../deflate/decode/inflater.js';
+import { sharedWorkspace } from '../deflate/decode/workspace.js';
+import { Limit } from '../deflate/format.js';
+import { Decoder, Extent, type FrameReader } from '../frame/decoder.js';
+import { type InflateOptions, windowSizeOf } from '../frame/options.js';
+import { GzReader } from '../gz/reader.js';
+import { type Bytes, checkObject, toBytes } from '../io/arguments.js';
+import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
+import { FlateError } from '../io/error.js';
+import { copyOut, regrow, scratch } from './pages.js';
 
 export type GunzipOptions = Omit<InflateOptions, 'dictionary'>;
 

@@ -1,16 +1,16 @@
-import { adler32 } from './checksums.js';
-import { createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './codecs/decoders.js';
-import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './codecs/encoders.js';
-import { inflaterMemory } from './deflate/decode/stream-inflater.js';
-import { settingsFor, type Strategy } from './deflate/encode/levels.js';
-import { measure } from './deflate/slab.js';
-import type { Decoder } from './frame/decoder.js';
-import { deflaterLayout, type Encoder } from './frame/encoder.js';
-import { type Format, windowSizeOf } from './frame/options.js';
-import type { GzHeader } from './gz/header-fields.js';
-import { type Bytes, checkChoice, checkObject, toBytes } from './io/arguments.js';
-import { ownedCodecs } from './io/codec-owner.js';
-import { Flush, Stop, transfer, type Transfer } from './io/codec.js';
+import { adler32 } from '../checksum/sums.js';
+import { inflaterMemory } from '../deflate/decode/stream-inflater.js';
+import { settingsFor, type Strategy } from '../deflate/encode/levels.js';
+import { measure } from '../deflate/slab.js';
+import type { Decoder } from '../frame/decoder.js';
+import { deflaterLayout, type Encoder } from '../frame/encoder.js';
+import { type Format, windowSizeOf } from '../frame/options.js';
+import type { GzHeader } from '../gz/header-fields.js';
+import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
+import { ownedCodecs } from '../io/codec-owner.js';
+import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
+import { createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './decoders.js';
+import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './encoders.js';
 
 /**
  * - `'partial'` and `'sync'` make all input so far decodable; `'sync'` also ends on a byte boundary, with
