@@ -10,7 +10,7 @@ import ts from 'typescript';
 const ENGINE = /src[/\\](deflate|frame|gz|zlib|checksum[/\\](crc|adler)|io[/\\]codec\.ts)/;
 
 /** Its names get the single letters: a decoder's bundle has the tightest budget. */
-const DECODER = /decode|gz[/\\](header|reader)\.ts/;
+const DECODER = /decode|gz[/\\](header|deframer)\.ts/;
 
 function forEachNode(node, visit) {
   visit(node);

@@ -28,5 +28,5 @@ export type { EncoderOptions, GzEncoderOptions } from './codecs/encoders.js';
 export type { Allocator } from './deflate/slab.js';
 export type { DeflateOptions, Format, InflateOptions, Trailing } from './frame/options.js';
 export type { GzHeader } from './gz/header-fields.js';
-export type { GzHeaderOptions, GzipOptions } from './gz/writer.js';
+export type { GzHeaderOptions, GzipOptions } from './gz/framer.js';
 export type { Bytes } from './io/arguments.js';

@@ -1,6 +1,6 @@
 import { GzEncoder as BufReadEncoder } from '../bufread/index.js';
 import type { GzEncoderOptions } from '../codecs/encoders.js';
-import { type GzHeaderOptions, headerTemplate } from '../gz/writer.js';
+import { type GzHeaderOptions, headerTemplate } from '../gz/framer.js';
 import { type Bytes, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import type { BufRead, Read, Write } from '../io/traits.js';
 import { GzEncoder as ReadEncoder } from '../read/index.js';

@@ -1,7 +1,7 @@
 import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { appendHistory } from '../deflate/decode/history.js';
 import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
-import { Decoder, Extent, type FrameReader, Phase } from '../frame/decoder.js';
+import { Decoder, type Deframer, Extent, Phase } from '../frame/decoder.js';
 import { DictionaryOffer } from '../frame/dictionary.js';
 import {
   type AllocatorOption,
@@ -10,13 +10,13 @@ import {
   refuseGzipDictionary,
   windowSizeOf,
 } from '../frame/options.js';
-import { RawReader } from '../frame/raw.js';
+import { RawDeframer } from '../frame/raw.js';
+import { GzDeframer } from '../gz/deframer.js';
 import { type GzHeader, headerOf } from '../gz/header-fields.js';
-import { GzReader } from '../gz/reader.js';
 import { type Bytes, checkObject, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, transfer } from '../io/codec.js';
-import { ZlibReader } from '../zlib/reader.js';
-import { AutoReader } from './auto-reader.js';
+import { ZlibDeframer } from '../zlib/deframer.js';
+import { AutoDeframer } from './auto-deframer.js';
 
 /** For decoders that own their whole input. */
 export type WholeDecoderOptions = InflateOptions & AllocatorOption;
@@ -28,13 +28,13 @@ export type MultiGzDecoderOptions = Omit<WholeDecoderOptions, 'dictionary'>;
 export type DecoderFormat = Format | 'auto' | 'zlib-or-gzip';
 
 /** A zlib header that declares a window above `maxWindowSize` is refused. */
-export function createReader(format: DecoderFormat, dictionary?: Bytes, maxWindowSize?: number): FrameReader {
-  if (format === 'gzip') return new GzReader();
+export function createDeframer(format: DecoderFormat, dictionary?: Bytes, maxWindowSize?: number): Deframer {
+  if (format === 'gzip') return new GzDeframer();
   const offer = new DictionaryOffer(dictionary);
-  if (format === 'raw') return new RawReader(offer);
+  if (format === 'raw') return new RawDeframer(offer);
   return format === 'zlib'
-    ? new ZlibReader(offer, maxWindowSize)
-    : new AutoReader(offer, format === 'auto', maxWindowSize);
+    ? new ZlibDeframer(offer, maxWindowSize)
+    : new AutoDeframer(offer, format === 'auto', maxWindowSize);
 }
 
 export function createDecoder(
@@ -44,29 +44,29 @@ export function createDecoder(
 ): Decoder {
   const { dictionary, allocator } = checkObject(options, 'options');
   return new Decoder(
-    createReader(format, dictionary),
+    createDeframer(format, dictionary),
     options,
     extent,
     createStreamInflater(windowSizeOf(options), allocator),
   );
 }
 
-/** The reader of the format that a decoder has been given or has detected. */
-export function readerOf(decoder: Codec): FrameReader {
+/** The deframer of the format that a decoder has been given or has detected. */
+export function deframerOf(decoder: Codec): Deframer {
   const { frame } = decoder as Decoder;
-  return frame instanceof AutoReader ? frame.frame : frame;
+  return frame instanceof AutoDeframer ? frame.frame : frame;
 }
 
 /** The current gzip member's header, once a decoder has read all of it. */
 export function gzipHeaderOf(decoder: Codec): GzHeader | undefined {
-  const reader = readerOf(decoder);
-  return reader instanceof GzReader ? headerOf(reader.parser) : undefined;
+  const deframer = deframerOf(decoder);
+  return deframer instanceof GzDeframer ? headerOf(deframer.parser) : undefined;
 }
 
 /** Whether a decoder has stopped at `NEED_DICTIONARY`. */
 export function awaitsDictionary(decoder: Codec): boolean {
-  const reader = readerOf(decoder);
-  return (decoder as Decoder).phase === Phase.Header && reader instanceof ZlibReader && reader.namesDictionary();
+  const deframer = deframerOf(decoder);
+  return (decoder as Decoder).phase === Phase.Header && deframer instanceof ZlibDeframer && deframer.namesDictionary();
 }
 
 /** Before the body, offers a dictionary until the next reset; within a raw body, appends it. Returns its Adler-32. */
@@ -74,7 +74,7 @@ export function setDictionaryOf(decoder: Codec, dictionary: Bytes): number {
   const bytes = toBytes(dictionary, 'dictionary');
   const { frame, phase, inflater } = decoder as Decoder;
   if (frame.format === 'gzip') refuseGzipDictionary();
-  if (phase === Phase.Header) (frame as RawReader | ZlibReader | AutoReader).dictionary.current = bytes.slice();
+  if (phase === Phase.Header) (frame as RawDeframer | ZlibDeframer | AutoDeframer).dictionary.current = bytes.slice();
   else if (frame.format === 'raw') appendHistory(inflater, bytes);
   else throw new TypeError('a dictionary must be set before the data begins');
   // The header is in, so an empty call judges the dictionary now.

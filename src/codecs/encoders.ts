@@ -1,10 +1,10 @@
 import { allocate } from '../deflate/slab.js';
 import { deflaterLayout, Encoder } from '../frame/encoder.js';
 import type { AllocatorOption, DeflateOptions, Format } from '../frame/options.js';
-import { RAW_WRITER } from '../frame/raw.js';
-import { type GzipOptions, GzWriter } from '../gz/writer.js';
+import { RAW_FRAMER } from '../frame/raw.js';
+import { GzFramer, type GzipOptions } from '../gz/framer.js';
 import { checkChoice, checkObject } from '../io/arguments.js';
-import { ZlibWriter } from '../zlib/writer.js';
+import { ZlibFramer } from '../zlib/framer.js';
 
 export type EncoderOptions = DeflateOptions & AllocatorOption;
 export type GzEncoderOptions = GzipOptions & AllocatorOption;
@@ -12,6 +12,6 @@ export type GzEncoderOptions = GzipOptions & AllocatorOption;
 export function createEncoder(format: Format, options: EncoderOptions & GzEncoderOptions = {}): Encoder {
   checkChoice(format, 'format', ['raw', 'zlib', 'gzip']);
   const { header, allocator } = checkObject(options, 'options');
-  const frame = format === 'gzip' ? new GzWriter(header) : format === 'zlib' ? new ZlibWriter() : RAW_WRITER;
+  const frame = format === 'gzip' ? new GzFramer(header) : format === 'zlib' ? new ZlibFramer() : RAW_FRAMER;
   return new Encoder(frame, options, allocator && allocate(deflaterLayout(options), allocator));
 }

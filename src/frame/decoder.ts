@@ -7,7 +7,7 @@ import type { Format, InflateOptions, Trailing } from './options.js';
 import { GzipMagic, wrongFormatHint } from './signature.js';
 
 /** Reads what a format puts around the DEFLATE data. Its methods throw a `FlateError`; the decoder adds the offset. */
-export interface FrameReader {
+export interface Deframer {
   readonly format: Format;
   /** In bytes: a multiple of four. */
   readonly trailerLength: number;
@@ -59,7 +59,7 @@ export class Decoder implements Codec {
   private readonly trailing: Trailing;
 
   constructor(
-    readonly frame: FrameReader,
+    readonly frame: Deframer,
     options: InflateOptions,
     readonly extent: Extent,
     readonly inflater: Inflater,

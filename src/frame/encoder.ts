@@ -9,7 +9,7 @@ import { FlateError } from '../io/error.js';
 import { copyDictionary, type DeflateOptions, type Format, refuseGzipDictionary, windowSizeOf } from './options.js';
 
 /** Writes what a format puts around the DEFLATE data. */
-export interface FrameWriter {
+export interface Framer {
   readonly format: Format;
   reset(): void;
   noteDictionary(dictionary: Uint8Array): void;
@@ -43,7 +43,7 @@ export function deflaterLayout(options: DeflateOptions): Layout<Deflater> {
 }
 
 /** The one encoder: header, body and trailer, for whichever format `frame` writes. */
-export class Encoder<Frame extends FrameWriter = FrameWriter> implements Codec {
+export class Encoder<Frame extends Framer = Framer> implements Codec {
   totalIn: number = 0;
   totalOut: number = 0;
   stage: Stage = Stage.Fresh;

@@ -1,13 +1,13 @@
 import type { Inflater } from '../deflate/decode/inflater.js';
 import type { Transfer } from '../io/codec.js';
-import type { FrameReader } from './decoder.js';
+import type { Deframer } from './decoder.js';
 import type { DictionaryOffer } from './dictionary.js';
-import type { FrameWriter } from './encoder.js';
+import type { Framer } from './encoder.js';
 import type { Format } from './options.js';
 
 // Raw DEFLATE has no frame: no header, no checksum, no trailer.
 
-export class RawReader implements FrameReader {
+export class RawDeframer implements Deframer {
   readonly format: Format = 'raw';
   readonly trailerLength: number = 0;
 
@@ -27,7 +27,7 @@ export class RawReader implements FrameReader {
   checkTrailerWord(): void {}
 }
 
-export const RAW_WRITER: FrameWriter = {
+export const RAW_FRAMER: Framer = {
   format: 'raw',
   reset: (): void => {},
   noteDictionary: (): void => {},

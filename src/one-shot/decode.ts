@@ -1,10 +1,10 @@
-import { createReader, type DecoderFormat } from '../codecs/decoders.js';
+import { createDeframer, type DecoderFormat } from '../codecs/decoders.js';
 import { Inflater } from '../deflate/decode/inflater.js';
 import { sharedWorkspace } from '../deflate/decode/workspace.js';
 import { Limit } from '../deflate/format.js';
-import { Decoder, Extent, type FrameReader } from '../frame/decoder.js';
+import { Decoder, type Deframer, Extent } from '../frame/decoder.js';
 import { type InflateOptions, windowSizeOf } from '../frame/options.js';
-import { GzReader } from '../gz/reader.js';
+import { GzDeframer } from '../gz/deframer.js';
 import { type Bytes, checkObject, toBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
@@ -21,7 +21,7 @@ const enum Output {
 /** One serves all calls, which lets it keep the tables of the fixed code. */
 let inflater: Inflater | undefined;
 
-function decodeAll(frame: FrameReader, data: Bytes, options: InflateOptions): Uint8Array<ArrayBuffer> {
+function decodeAll(frame: Deframer, data: Bytes, options: InflateOptions): Uint8Array<ArrayBuffer> {
   const input = toBytes(data, 'input');
   (inflater ??= new Inflater(sharedWorkspace(), 0)).windowSize = windowSizeOf(options);
   const { maxOutput = Output.DefaultMax } = options;
@@ -44,12 +44,12 @@ function nextCapacity({ input, read, written }: Transfer, maxOutput: number): nu
 
 function decodeAs(format: DecoderFormat, data: Bytes, options: InflateOptions): Uint8Array<ArrayBuffer> {
   const { dictionary } = checkObject(options, 'options');
-  return decodeAll(createReader(format, dictionary), data, options);
+  return decodeAll(createDeframer(format, dictionary), data, options);
 }
 
 /** Decodes every member of a gzip file. */
 export function gunzip(data: Bytes, options: GunzipOptions = {}): Uint8Array<ArrayBuffer> {
-  return decodeAll(new GzReader(), data, options);
+  return decodeAll(new GzDeframer(), data, options);
 }
 
 /** Decodes a zlib stream. */

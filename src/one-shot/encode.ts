@@ -1,14 +1,14 @@
-import { Encoder, type FrameWriter } from '../frame/encoder.js';
+import { Encoder, type Framer } from '../frame/encoder.js';
 import type { DeflateOptions } from '../frame/options.js';
-import { RAW_WRITER } from '../frame/raw.js';
-import { type GzipOptions, GzWriter } from '../gz/writer.js';
+import { RAW_FRAMER } from '../frame/raw.js';
+import { GzFramer, type GzipOptions } from '../gz/framer.js';
 import { type Bytes, checkObject, textToBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer } from '../io/codec.js';
-import { ZlibWriter } from '../zlib/writer.js';
+import { ZlibFramer } from '../zlib/framer.js';
 import { copyOut, regrow, scratch } from './pages.js';
 
 export function encodeAll(
-  frame: FrameWriter,
+  frame: Framer,
   data: Bytes | string,
   options: DeflateOptions,
   flush: Flush = Flush.Finish,
@@ -23,15 +23,15 @@ export function encodeAll(
 
 /** Compresses to one gzip member. A string is taken as UTF-8. */
 export function gzip(data: Bytes | string, options: GzipOptions = {}): Uint8Array<ArrayBuffer> {
-  return encodeAll(new GzWriter(checkObject(options, 'options').header), data, options);
+  return encodeAll(new GzFramer(checkObject(options, 'options').header), data, options);
 }
 
 /** Compresses to a zlib stream. A string is taken as UTF-8. */
 export function zlib(data: Bytes | string, options: DeflateOptions = {}): Uint8Array<ArrayBuffer> {
-  return encodeAll(new ZlibWriter(), data, options);
+  return encodeAll(new ZlibFramer(), data, options);
 }
 
 /** Compresses to raw DEFLATE. A string is taken as UTF-8. */
 export function deflateRaw(data: Bytes | string, options: DeflateOptions = {}): Uint8Array<ArrayBuffer> {
-  return encodeAll(RAW_WRITER, data, options);
+  return encodeAll(RAW_FRAMER, data, options);
 }

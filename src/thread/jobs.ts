@@ -1,5 +1,5 @@
 import { updateCrc32 } from '../checksum/crc32.js';
-import { RAW_WRITER } from '../frame/raw.js';
+import { RAW_FRAMER } from '../frame/raw.js';
 import { Flush } from '../io/codec.js';
 import { gunzip } from '../one-shot/decode.js';
 import { encodeAll } from '../one-shot/encode.js';
@@ -11,7 +11,7 @@ export function runJob(job: Job): JobResult {
   const dictionary = job.bytes.subarray(0, job.historyLength);
   const input = job.bytes.subarray(job.historyLength);
   return {
-    output: encodeAll(RAW_WRITER, input, { ...job.options, dictionary }, job.isLast ? Flush.Finish : Flush.Sync),
+    output: encodeAll(RAW_FRAMER, input, { ...job.options, dictionary }, job.isLast ? Flush.Finish : Flush.Sync),
     crc: updateCrc32(0, input),
   };
 }

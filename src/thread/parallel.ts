@@ -5,7 +5,7 @@ import type { Settings } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import { deflaterLayout, settingsOf } from '../frame/encoder.js';
 import { type DeflateOptions, refuseGzipDictionary } from '../frame/options.js';
-import { type GzipOptions, GzWriter } from '../gz/writer.js';
+import { GzFramer, type GzipOptions } from '../gz/framer.js';
 import { type Bytes, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { Flush } from '../io/codec.js';
 import { concatenate } from '../io/memory.js';
@@ -40,7 +40,7 @@ function clientOf(pool: Pool, options: PoolOptions): Client {
 /** Compresses pieces side by side, each primed with the 32 KiB before it, and joins them into one gzip member. */
 export class ParallelGzip implements Stage {
   private readonly client: Client;
-  private readonly frame: GzWriter;
+  private readonly frame: GzFramer;
   private readonly settings: Settings;
   private readonly options: DeflateOptions;
   private readonly signal: AbortSignal | undefined;
@@ -66,7 +66,7 @@ export class ParallelGzip implements Stage {
     // Checks the options here, not in a worker.
     deflaterLayout(this.options);
     this.settings = settingsOf(this.options);
-    this.frame = new GzWriter(header);
+    this.frame = new GzFramer(header);
     this.signal = signal;
     signal?.addEventListener('abort', this.cancel);
   }

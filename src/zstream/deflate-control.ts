@@ -3,8 +3,8 @@ import { DEFAULT_MEM_LEVEL, Size } from '../deflate/encode/geometry.js';
 import { Method, settingsFor, STRATEGIES } from '../deflate/encode/levels.js';
 import { Stage } from '../frame/encoder.js';
 import { GzipLimit } from '../gz/header.js';
+import { ZlibFramer } from '../zlib/framer.js';
 import { ZLIB_TRAILER_LENGTH, ZlibHeader } from '../zlib/header.js';
-import { ZlibWriter } from '../zlib/writer.js';
 import * as Z from './constants.js';
 import { type DeflateState, deflateStates, LastFlush } from './deflate-state.js';
 import { areValidParams, deflate, levelOf, pendingBytes } from './deflate.js';
@@ -64,7 +64,7 @@ export function deflateSetDictionary(
   if (!state || !bytes || state.format === 'gzip') return Z.Z_STREAM_ERROR;
   const { frame, deflater, stage } = state.encoder;
   if (deflater.heldBytes() || (state.format === 'zlib' && stage !== Stage.Fresh)) return Z.Z_STREAM_ERROR;
-  if (frame instanceof ZlibWriter && bytes.length) {
+  if (frame instanceof ZlibFramer && bytes.length) {
     frame.dictionaryId = updateAdler32(strm.adler, bytes);
     strm.adler = frame.dictionaryId >>> 0;
   }
@@ -133,6 +133,6 @@ function wrapperLength({ format, encoder, header }: DeflateState): number {
   if (format === 'raw') return 0;
   if (format === 'gzip')
     return (templateOf(header.current)?.length ?? 0) + (header.current?.hcrc ? 2 : 0) + GzipLimit.TrailerLength;
-  const hasDictionary = (encoder.frame as ZlibWriter).dictionaryId !== undefined;
+  const hasDictionary = (encoder.frame as ZlibFramer).dictionaryId !== undefined;
   return (hasDictionary ? ZlibHeader.LengthWithDictionary : ZlibHeader.Length) + ZLIB_TRAILER_LENGTH;
 }

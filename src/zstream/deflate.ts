@@ -1,9 +1,9 @@
 import { DEFAULT_MEM_LEVEL } from '../deflate/encode/geometry.js';
 import { Level, STRATEGIES } from '../deflate/encode/levels.js';
 import { Stage } from '../frame/encoder.js';
-import { GzWriter } from '../gz/writer.js';
+import { GzFramer } from '../gz/framer.js';
 import { Flush, Stop } from '../io/codec.js';
-import { ZlibWriter } from '../zlib/writer.js';
+import { ZlibFramer } from '../zlib/framer.js';
 import { copyState } from './clone.js';
 import * as Z from './constants.js';
 import { DeflateState, deflateStates, LastFlush } from './deflate-state.js';
@@ -81,7 +81,7 @@ export function deflate(strm: ZStream, flush: number): number {
   const isPointless = !io.input.length && mode <= lastFlush && mode !== Flush.Finish && !pendingBytes(state);
   if (isPointless) return fail(strm, Z.Z_BUF_ERROR);
 
-  if (encoder.stage === Stage.Fresh && frame instanceof GzWriter) {
+  if (encoder.stage === Stage.Fresh && frame instanceof GzFramer) {
     const template = templateOf(state.header.current);
     if (!template) return fail(strm, Z.Z_STREAM_ERROR);
     frame.template = template;
@@ -89,7 +89,7 @@ export function deflate(strm: ZStream, flush: number): number {
   const stop = encoder.run(io, mode);
   advance(strm, io.read, io.written);
   if (!strm.avail_out) state.lastFlush = LastFlush.Unfinished;
-  if (frame instanceof GzWriter || frame instanceof ZlibWriter) strm.adler = frame.checksum >>> 0;
+  if (frame instanceof GzFramer || frame instanceof ZlibFramer) strm.adler = frame.checksum >>> 0;
 
   if (strm.data_type === Z.Z_UNKNOWN && encoder.settings.level) {
     state.observe(io.input.subarray(0, io.read));

@@ -1,6 +1,6 @@
+import { headerTemplate } from '../gz/framer.js';
 import { mtimeOf } from '../gz/header-fields.js';
 import { Field, Flag, type GzHeaderParser, Offset } from '../gz/header.js';
-import { headerTemplate } from '../gz/writer.js';
 
 /** zlib's `gz_header`. To read a header, put arrays in `extra`, `name` and `comment`, and their sizes in the maxima. */
 export class GZheader {

@@ -2,7 +2,7 @@ import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { awaitsDictionary, setDictionaryOf } from '../codecs/decoders.js';
 import { Pause, State } from '../deflate/decode/block-decoder.js';
 import { appendHistory, historyOf } from '../deflate/decode/history.js';
-import type { ZlibReader } from '../zlib/reader.js';
+import type { ZlibDeframer } from '../zlib/deframer.js';
 import * as Z from './constants.js';
 import type { GZheader } from './gz-header.js';
 import { inflateStates } from './inflate-state.js';
@@ -23,7 +23,7 @@ export function inflateSetDictionary(
     return Z.Z_OK;
   }
   if (!awaitsDictionary(state.decoder) || state.markerSeen !== undefined) return Z.Z_STREAM_ERROR;
-  if (updateAdler32(Adler.Initial, bytes) !== (state.reader() as ZlibReader).dictionaryId) return Z.Z_DATA_ERROR;
+  if (updateAdler32(Adler.Initial, bytes) !== (state.deframer() as ZlibDeframer).dictionaryId) return Z.Z_DATA_ERROR;
   state.inflater.pause = Pause.AtBoundaries;
   setDictionaryOf(state.decoder, bytes);
   state.owesStop = true;

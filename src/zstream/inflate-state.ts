@@ -1,13 +1,13 @@
-import { createReader, type DecoderFormat, readerOf } from '../codecs/decoders.js';
+import { createDeframer, type DecoderFormat, deframerOf } from '../codecs/decoders.js';
 import { State } from '../deflate/decode/block-decoder.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
 import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
 import type { Allocator } from '../deflate/slab.js';
 import { Decoder, Extent, Phase } from '../frame/decoder.js';
+import { GzDeframer } from '../gz/deframer.js';
 import { Field } from '../gz/header.js';
-import { GzReader } from '../gz/reader.js';
+import { ZlibDeframer } from '../zlib/deframer.js';
 import { ZlibHeader } from '../zlib/header.js';
-import { ZlibReader } from '../zlib/reader.js';
 import type { GZheader } from './gz-header.js';
 import { StateTable } from './stream.js';
 
@@ -45,7 +45,7 @@ export class InflateState {
   rewrap(wrapper: Wrapper): Decoder {
     this.wrapper = wrapper;
     return (this.decoder = new Decoder(
-      createReader(wrapper, undefined, this.inflater.windowSize),
+      createDeframer(wrapper, undefined, this.inflater.windowSize),
       {},
       Extent.OneStream,
       this.inflater,
@@ -82,21 +82,21 @@ export class InflateState {
   }
 
   /** The wrapper that the stream has, as far as is known. */
-  reader(): GzReader | ZlibReader | undefined {
-    const frame = readerOf(this.decoder);
-    return frame instanceof GzReader || frame instanceof ZlibReader ? frame : undefined;
+  deframer(): GzDeframer | ZlibDeframer | undefined {
+    const frame = deframerOf(this.decoder);
+    return frame instanceof GzDeframer || frame instanceof ZlibDeframer ? frame : undefined;
   }
 
   /** Whether enough of a header has passed to tell zlib from gzip. */
   private hasSeenHeader(): boolean {
     const { phase, error } = this.decoder;
-    const reader = this.reader();
-    if (!reader) return false;
+    const deframer = this.deframer();
+    if (!deframer) return false;
     if (phase > Phase.Header) return true;
-    if (reader instanceof ZlibReader) return reader.headerRead >= ZlibHeader.Length && !error;
+    if (deframer instanceof ZlibDeframer) return deframer.headerRead >= ZlibHeader.Length && !error;
     return (
-      reader.parser.field > Field.MethodAndFlags ||
-      (reader.parser.field === Field.MethodAndFlags && error !== undefined)
+      deframer.parser.field > Field.MethodAndFlags ||
+      (deframer.parser.field === Field.MethodAndFlags && error !== undefined)
     );
   }
 
@@ -114,11 +114,11 @@ export class InflateState {
   /** zlib gathers each number of a header or trailer in its bit buffer, so a partly read one counts as unused bits. */
   private heldFrameBytes(): number {
     const { phase, trailerRead } = this.decoder;
-    const reader = this.reader();
-    if (phase !== Phase.Header || !reader) return trailerRead % 4;
-    if (reader instanceof ZlibReader)
-      return reader.headerRead - (reader.headerRead < ZlibHeader.Length ? 0 : ZlibHeader.Length);
-    const { field, received: bytes, starts } = reader.parser;
+    const deframer = this.deframer();
+    if (phase !== Phase.Header || !deframer) return trailerRead % 4;
+    if (deframer instanceof ZlibDeframer)
+      return deframer.headerRead - (deframer.headerRead < ZlibHeader.Length ? 0 : ZlibHeader.Length);
+    const { field, received: bytes, starts } = deframer.parser;
     return field >= Field.Extra && field <= Field.Comment ? 0 : bytes.length - starts[field];
   }
 }

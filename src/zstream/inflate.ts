@@ -2,8 +2,8 @@ import { Pause, State } from '../deflate/decode/block-decoder.js';
 import { settleInflater } from '../deflate/decode/stream-inflater.js';
 import { Phase } from '../frame/decoder.js';
 import { Signature } from '../frame/signature.js';
+import { GzDeframer } from '../gz/deframer.js';
 import { Field } from '../gz/header.js';
-import { GzReader } from '../gz/reader.js';
 import { Flush, Stop } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { ZlibHeader } from '../zlib/header.js';
@@ -82,17 +82,18 @@ export function inflate(strm: ZStream, flush: number): number {
   reportHeader(state);
   if (status === Z.Z_NEED_DICT) return status;
 
-  const reader = state.reader();
-  if (reader && decoder.phase >= Phase.Body && (startsBody || decoder.verify)) strm.adler = reader.checksum >>> 0;
+  const deframer = state.deframer();
+  if (deframer && decoder.phase >= Phase.Body && (startsBody || decoder.verify)) strm.adler = deframer.checksum >>> 0;
   strm.data_type = state.dataType();
   return status === Z.Z_OK && (flush === Z.Z_FINISH || (!io.read && !io.written)) ? Z.Z_BUF_ERROR : status;
 }
 
 /** The first two bytes, big-endian, if they were read as gzip's magic and are not. */
 function wrongMagicOf(state: InflateState): number | undefined {
-  const reader = state.reader();
-  if (!(reader instanceof GzReader) || reader.parser.field !== Field.Magic || !state.decoder.error) return undefined;
-  return (reader.parser.received[0] << 8) | reader.parser.received[1];
+  const deframer = state.deframer();
+  if (!(deframer instanceof GzDeframer) || deframer.parser.field !== Field.Magic || !state.decoder.error)
+    return undefined;
+  return (deframer.parser.received[0] << 8) | deframer.parser.received[1];
 }
 
 /** We detect gzip by one byte. zlib waits for two, and may then judge them as a zlib header. */
@@ -103,10 +104,10 @@ function faultOf(state: InflateState, error: FlateError): string {
 
 function reportHeader(state: InflateState): void {
   const head = state.header.current;
-  const reader = state.reader();
-  if (!head || !reader || head.done) return;
-  if (!(reader instanceof GzReader)) head.done = reader.headerRead < ZlibHeader.Length ? 0 : -1;
-  else if (state.decoder.phase > Phase.Header) fillHeader(head, reader.parser);
+  const deframer = state.deframer();
+  if (!head || !deframer || head.done) return;
+  if (!(deframer instanceof GzDeframer)) head.done = deframer.headerRead < ZlibHeader.Length ? 0 : -1;
+  else if (state.decoder.phase > Phase.Header) fillHeader(head, deframer.parser);
   else if (wrongMagicOf(state) !== undefined) head.done = -1;
 }
 

@@ -2,16 +2,16 @@ import { Flush, Stop, type Transfer } from '../../io/codec.js';
 import { Limit } from '../format.js';
 import { separateArrays, type Slab } from '../slab.js';
 import { active } from './active.js';
-import { BitWriter } from './bit-writer.js';
-import { BlockWriter } from './block-writer.js';
-import { Codebook } from './codebook.js';
+import { BitBuffer } from './blocks/bit-buffer.js';
+import { BlockEncoder } from './blocks/block-encoder.js';
+import { Codebook } from './blocks/codebook.js';
+import { createTokenCodes } from './blocks/token-encoder.js';
 import { isWorthSplitting } from './entropy.js';
 import { type Geometry, geometryOf, Size } from './geometry.js';
 import { Method, type Settings } from './levels.js';
-import { Parser } from './parser.js';
-import { createTokenCodes } from './token-writer.js';
+import { Parser } from './matches/parser.js';
+import { Window } from './matches/window.js';
 import { Tokens } from './tokens.js';
-import { Window } from './window.js';
 
 /**
  * Encodes a raw DEFLATE stream. Input gathers in the window, is parsed into tokens a step at a time, and is written a
@@ -24,14 +24,14 @@ export class Deflater {
   readonly parser: Parser;
   readonly codebook: Codebook;
   readonly tokenCodes: Int32Array;
-  readonly writer: BitWriter;
+  readonly writer: BitBuffer;
   /** The settings for input yet to come. Input already taken is finished under the old ones. */
   requested: Settings;
 
   private current: Settings;
   /** The strongest flush completed since the last input. Repeating it adds nothing. */
   private flushed: Flush = Flush.None;
-  private readonly blocks: BlockWriter;
+  private readonly blocks: BlockEncoder;
 
   constructor(
     slab: Slab,
@@ -48,8 +48,8 @@ export class Deflater {
     if (this.parser.lacksMemoryFor(settings)) this.parser.reserve(slab);
     this.codebook = new Codebook(slab);
     this.tokenCodes = createTokenCodes(slab);
-    this.writer = new BitWriter(slab, this.geometry.maxBlockBytes + Size.BlockHeaderBytes);
-    this.blocks = new BlockWriter(slab, this.writer);
+    this.writer = new BitBuffer(slab, this.geometry.maxBlockBytes + Size.BlockHeaderBytes);
+    this.blocks = new BlockEncoder(slab, this.writer);
     this.current = this.requested = settings;
   }
 

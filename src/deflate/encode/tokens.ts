@@ -1,6 +1,6 @@
 import { Limit, LitLen, Slot } from '../format.js';
 import type { Slab } from '../slab.js';
-import { AllSlots } from './codebook.js';
+import { AllSlots } from './blocks/codebook.js';
 
 /**
  * A literal's token is its byte. A match's token is:

@@ -1,4 +1,4 @@
-import type { GzipOptions } from '../../gz/writer.js';
+import type { GzipOptions } from '../../gz/framer.js';
 import type { Read } from '../../io/traits.js';
 import { FileReader, FileWriter } from '../../node/file.js';
 import type { GunzipOptions } from '../../one-shot/decode.js';

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { createDecoder } from '../../codecs/decoders.js';
 import { createEncoder } from '../../codecs/encoders.js';
-import type { GzipOptions } from '../../gz/writer.js';
+import type { GzipOptions } from '../../gz/framer.js';
 import type { GunzipOptions } from '../../one-shot/decode.js';
 import type { Task } from '../protocol.js';
 import { fileTasksUrl } from './locations.js';

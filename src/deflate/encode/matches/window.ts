@@ -1,8 +1,8 @@
-import { wordView } from '../../io/memory.js';
-import { Limit } from '../format.js';
-import type { Slab } from '../slab.js';
-import { active, ROUNDS_PER_CALL } from './active.js';
-import { type Geometry, Size } from './geometry.js';
+import { wordView } from '../../../io/memory.js';
+import { Limit } from '../../format.js';
+import type { Slab } from '../../slab.js';
+import { active, ROUNDS_PER_CALL } from '../active.js';
+import { type Geometry, Size } from '../geometry.js';
 
 export const enum Hash {
   /** Odd, with well mixed bits: the top bits of a product depend on the whole word. */

@@ -1,6 +1,6 @@
-import { Limit } from '../format.js';
-import { active } from './active.js';
-import { putLiteral, putMatch } from './tokens.js';
+import { Limit } from '../../format.js';
+import { active } from '../active.js';
+import { putLiteral, putMatch } from '../tokens.js';
 import { extendMatch } from './window.js';
 
 // Each parser turns the bytes from `window.position` up to `stop` into tokens. A last match may run past `stop`.

@@ -1,4 +1,4 @@
-import { active } from './active.js';
+import { active } from '../active.js';
 
 const enum Leaf {
   /** A leaf is a count above a slot. */

@@ -1,11 +1,11 @@
 import { prepareCrc32, updateCrc32 } from '../checksum/crc32.js';
-import type { FrameReader } from '../frame/decoder.js';
+import type { Deframer } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
 import type { Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { GzHeaderParser, GzipLimit } from './header.js';
 
-export class GzReader implements FrameReader {
+export class GzDeframer implements Deframer {
   readonly format: Format = 'gzip';
   readonly trailerLength: number = GzipLimit.TrailerLength;
   parser: GzHeaderParser = new GzHeaderParser(false);

@@ -1,10 +1,10 @@
-import type { Transfer } from '../../io/codec.js';
-import { wordView } from '../../io/memory.js';
-import type { Slab } from '../slab.js';
-import { Size } from './geometry.js';
+import type { Transfer } from '../../../io/codec.js';
+import { wordView } from '../../../io/memory.js';
+import type { Slab } from '../../slab.js';
+import { Size } from '../geometry.js';
 
 /** Collects encoded bits until the caller has room for them. */
-export class BitWriter {
+export class BitBuffer {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   /** Whole bytes wait between these two. */

@@ -1,23 +1,23 @@
 import type { Inflater } from '../deflate/decode/inflater.js';
-import type { FrameReader } from '../frame/decoder.js';
+import type { Deframer } from '../frame/decoder.js';
 import type { DictionaryOffer } from '../frame/dictionary.js';
 import type { Format } from '../frame/options.js';
-import { RawReader } from '../frame/raw.js';
+import { RawDeframer } from '../frame/raw.js';
 import { GzipMagic, Signature } from '../frame/signature.js';
-import { GzReader } from '../gz/reader.js';
+import { GzDeframer } from '../gz/deframer.js';
 import type { Transfer } from '../io/codec.js';
+import { ZlibDeframer } from '../zlib/deframer.js';
 import { ZlibHeader } from '../zlib/header.js';
-import { ZlibReader } from '../zlib/reader.js';
 
 /**
  * Detects the format from the first byte alone. As raw DEFLATE, gzip's would be an invalid block type, and zlib's a
  * stored block with a padding bit set, which no encoder writes.
  */
-export class AutoReader implements FrameReader {
-  private readonly gzip: GzReader = new GzReader();
-  private readonly zlib: ZlibReader;
-  private readonly raw: RawReader;
-  private detected: FrameReader | undefined = undefined;
+export class AutoDeframer implements Deframer {
+  private readonly gzip: GzDeframer = new GzDeframer();
+  private readonly zlib: ZlibDeframer;
+  private readonly raw: RawDeframer;
+  private detected: Deframer | undefined = undefined;
 
   /** With `acceptsRaw` false, whatever is not gzip must be zlib. */
   constructor(
@@ -25,8 +25,8 @@ export class AutoReader implements FrameReader {
     private readonly acceptsRaw: boolean,
     maxWindowSize: number | undefined,
   ) {
-    this.zlib = new ZlibReader(dictionary, maxWindowSize);
-    this.raw = new RawReader(dictionary);
+    this.zlib = new ZlibDeframer(dictionary, maxWindowSize);
+    this.raw = new RawDeframer(dictionary);
   }
 
   get format(): Format {
@@ -56,11 +56,11 @@ export class AutoReader implements FrameReader {
     this.frame.checkTrailerWord(word, end);
   }
 
-  get frame(): FrameReader {
+  get frame(): Deframer {
     return this.detected ?? this.raw;
   }
 
-  private detect(firstByte: number): FrameReader {
+  private detect(firstByte: number): Deframer {
     if (firstByte === GzipMagic.First) return this.gzip;
     return this.acceptsRaw && (firstByte & ZlibHeader.MethodMask) !== Signature.DeflateMethod ? this.raw : this.zlib;
   }

@@ -1,5 +1,5 @@
-import { LitLen, Precode, Slot } from '../format.js';
-import type { Slab } from '../slab.js';
+import { LitLen, Precode, Slot } from '../../format.js';
+import type { Slab } from '../../slab.js';
 
 /** The encoder's arrays by slot also have the precode's symbols. */
 export const enum AllSlots {

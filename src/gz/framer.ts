@@ -1,6 +1,6 @@
 import { headerCrc, prepareCrc32, updateCrc32 } from '../checksum/crc32.js';
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
-import type { FrameWriter } from '../frame/encoder.js';
+import type { Framer } from '../frame/encoder.js';
 import type { DeflateOptions, Format } from '../frame/options.js';
 import { GzipMagic, Signature } from '../frame/signature.js';
 import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
@@ -30,7 +30,7 @@ const enum ExtraFlags {
   Fastest = 4,
 }
 
-export class GzWriter implements FrameWriter {
+export class GzFramer implements Framer {
   readonly format: Format = 'gzip';
   checksum: number = 0;
   /** The header but for what depends on the level: its extra flags and so its CRC. */

@@ -1,7 +1,7 @@
-import { Limit } from '../format.js';
-import type { Slab } from '../slab.js';
-import { active } from './active.js';
-import type { Settings } from './levels.js';
+import { Limit } from '../../format.js';
+import type { Slab } from '../../slab.js';
+import { active } from '../active.js';
+import type { Settings } from '../levels.js';
 import { extendMatch, type Window } from './window.js';
 
 /** A listed match is its distance, then its length. */

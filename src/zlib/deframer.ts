@@ -1,7 +1,7 @@
 import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
 import { Limit } from '../deflate/format.js';
-import type { FrameReader } from '../frame/decoder.js';
+import type { Deframer } from '../frame/decoder.js';
 import type { DictionaryOffer } from '../frame/dictionary.js';
 import type { Format } from '../frame/options.js';
 import { Signature } from '../frame/signature.js';
@@ -9,7 +9,7 @@ import type { Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { ZLIB_TRAILER_LENGTH, ZlibHeader } from './header.js';
 
-export class ZlibReader implements FrameReader {
+export class ZlibDeframer implements Deframer {
   readonly format: Format = 'zlib';
   readonly trailerLength: number = ZLIB_TRAILER_LENGTH;
   checksum: number = Adler.Initial;

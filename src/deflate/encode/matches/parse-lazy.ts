@@ -1,8 +1,8 @@
-import { Limit } from '../format.js';
-import { active } from './active.js';
-import { Size } from './geometry.js';
-import type { Settings } from './levels.js';
-import { putLiteral, putMatch } from './tokens.js';
+import { Limit } from '../../format.js';
+import { active } from '../active.js';
+import { Size } from '../geometry.js';
+import type { Settings } from '../levels.js';
+import { putLiteral, putMatch } from '../tokens.js';
 import { extendMatch, Hash } from './window.js';
 
 const enum Score {

@@ -1,9 +1,9 @@
-import { Limit, LitLen, Slot, slotExtraBits } from '../format.js';
-import type { Slab } from '../slab.js';
-import { log2 } from './entropy.js';
-import type { Settings } from './levels.js';
+import { Limit, LitLen, Slot, slotExtraBits } from '../../format.js';
+import type { Slab } from '../../slab.js';
+import { log2 } from '../entropy.js';
+import type { Settings } from '../levels.js';
+import { distanceSymbol, lengthSymbol, putLiteral, putMatch, type Tokens } from '../tokens.js';
 import { Listed, MatchLists } from './match-lists.js';
-import { distanceSymbol, lengthSymbol, putLiteral, putMatch, type Tokens } from './tokens.js';
 import type { Window } from './window.js';
 
 const enum Price {

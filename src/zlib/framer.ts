@@ -1,11 +1,11 @@
 import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
-import type { FrameWriter } from '../frame/encoder.js';
+import type { Framer } from '../frame/encoder.js';
 import type { Format } from '../frame/options.js';
 import { Signature } from '../frame/signature.js';
 import { ZlibHeader } from './header.js';
 
-export class ZlibWriter implements FrameWriter {
+export class ZlibFramer implements Framer {
   readonly format: Format = 'zlib';
   checksum: number = Adler.Initial;
   dictionaryId: number | undefined = undefined;

@@ -1,6 +1,6 @@
-import { Limit, LitLen, Precode, PRECODE_ORDER, precodeExtraBits, shortestRun, Slot } from '../format.js';
-import type { Slab } from '../slab.js';
-import { active } from './active.js';
+import { Limit, LitLen, Precode, PRECODE_ORDER, precodeExtraBits, shortestRun, Slot } from '../../format.js';
+import type { Slab } from '../../slab.js';
+import { active } from '../active.js';
 import { AllSlots } from './codebook.js';
 import { HuffmanCode } from './huffman.js';
 

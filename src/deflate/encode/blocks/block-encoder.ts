@@ -1,11 +1,11 @@
-import { BlockType, Distance, fixedCodeLength, Limit, LitLen, Slot, slotExtraBits } from '../format.js';
-import type { Slab } from '../slab.js';
-import { active } from './active.js';
-import type { BitWriter } from './bit-writer.js';
+import { BlockType, Distance, fixedCodeLength, Limit, LitLen, Slot, slotExtraBits } from '../../format.js';
+import type { Slab } from '../../slab.js';
+import { active } from '../active.js';
+import type { Tokens } from '../tokens.js';
+import type { BitBuffer } from './bit-buffer.js';
 import { DynamicHeader } from './dynamic-header.js';
 import { HuffmanCode, reverseBits } from './huffman.js';
-import { MAX_DISTANCE_CODEWORD, setTokenCode, writeTokens } from './token-writer.js';
-import type { Tokens } from './tokens.js';
+import { MAX_DISTANCE_CODEWORD, setTokenCode, writeTokens } from './token-encoder.js';
 
 const enum Bits {
   BlockHeader = 3,
@@ -14,7 +14,7 @@ const enum Bits {
 }
 
 /** Writes each block as the cheapest of stored, fixed and dynamic. */
-export class BlockWriter {
+export class BlockEncoder {
   private type: BlockType = BlockType.Stored;
   private fixedBits: number = 0;
   private dynamicBits: number = 0;
@@ -24,7 +24,7 @@ export class BlockWriter {
 
   constructor(
     slab: Slab,
-    private readonly writer: BitWriter,
+    private readonly writer: BitBuffer,
   ) {
     this.header = new DynamicHeader(slab);
   }

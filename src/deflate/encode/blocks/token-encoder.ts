@@ -1,7 +1,7 @@
-import { Distance, distanceExtraBits, lengthBase, lengthExtraBits, Limit, LitLen, Slot } from '../format.js';
-import type { Slab } from '../slab.js';
-import { active, ROUNDS_PER_CALL } from './active.js';
-import { Token } from './tokens.js';
+import { Distance, distanceExtraBits, lengthBase, lengthExtraBits, Limit, LitLen, Slot } from '../../format.js';
+import type { Slab } from '../../slab.js';
+import { active, ROUNDS_PER_CALL } from '../active.js';
+import { Token } from '../tokens.js';
 
 /**
  * What the token loop looks up, by a token's low nine bits or, from `FirstDistance`, by its distance symbol:
@@ -55,7 +55,7 @@ export function writeTokens(): void {
   writer.put(codes[Code.EndOfBlock] >> Code.ValueShift, codes[Code.EndOfBlock] & Code.BitsMask);
 }
 
-/** `BitWriter.put` for every token, with its state in locals. */
+/** `BitBuffer.put` for every token, with its state in locals. */
 function putTokens(cellsStart: number, cellsEnd: number): void {
   const { writer, tokens, tokenCodes: codes } = active.deflater;
   const { view } = writer;
