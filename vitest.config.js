@@ -6,6 +6,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
+    maxWorkers: 2,
     testTimeout: 60_000,
     coverage: { include: ['src/**/*.ts'], reporter: ['text', 'html'], thresholds: { branches: 95 } },
   },

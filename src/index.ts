@@ -13,7 +13,8 @@ export {
   type Progress,
 } from './codecs/in-memory.js';
 export { GzBuilder } from './builder/gz-builder.js';
-export { adler32, adler32Combine, Crc, crc32, crc32Combine, CrcReader, CrcWriter } from './checksum/sums.js';
+export { Crc, CrcReader, CrcWriter } from './checksum/running.js';
+export { adler32, adler32Combine, crc32, crc32Combine } from './checksum/sums.js';
 
 export { BufReader } from './io/buf-reader.js';
 export { FlateError, type FlateErrorCode } from './io/error.js';

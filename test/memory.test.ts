@@ -1,24 +1,11 @@
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { BytesWriter, Compress, Decompress, gzip, write } from '../src/index.js';
+import { watchAllocations } from './support/allocations.js';
 import { EMPTY, mixture } from './support/data.js';
 
 const KiB = 1024;
 const data = mixture(40_000);
 const header = { filename: 'name', extra: data.subarray(0, 99), headerCrc: true };
-
-/** Records every typed array that is made with memory of its own. */
-function watchAllocations() {
-  const made = [];
-  for (const Class of [ArrayBuffer, Uint8Array, Uint16Array, Int32Array, Float32Array]) {
-    const construct = (Real, args) => {
-      if (!(args[0] instanceof ArrayBuffer)) made.push(Real.name);
-      return new Real(...args);
-    };
-    vi.stubGlobal(Class.name, new Proxy(Class, { construct }));
-  }
-  onTestFinished(() => void vi.unstubAllGlobals());
-  return made;
-}
 
 test('the sizes keep to their limits, and shrink with the options', () => {
   expect(Decompress.memoryNeeded()).toBeLessThanOrEqual(128 * KiB);

@@ -23,6 +23,15 @@ export function isTurnOver(): boolean {
   return Math.abs(performance.now() - turnStart) > TURN_MILLISECONDS;
 }
 
+/** How long to wait before asking a descriptor again that would block. It grows, so that a long wait costs little. */
+export function retryMilliseconds(attempts: number): number {
+  return Math.min(attempts / 8, 20);
+}
+
+export function backOff(attempts: number): Promise<void> {
+  return attempts ? new Promise((resolve) => setTimeout(resolve, retryMilliseconds(attempts))) : nextTurn();
+}
+
 /** Lets one party sleep until another has changed something. */
 export class Wakeup {
   private sleepers: (() => void)[] = [];

@@ -1,6 +1,6 @@
 import { Level } from '../deflate/encode/levels.js';
 import type { Encoder } from '../frame/encoder.js';
-import { type Bytes, toBytes } from '../io/arguments.js';
+import { type Bytes, checkIntact, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, Stop, transfer } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
 import { isTurnOver, nextTurn } from './event-loop.js';
@@ -35,11 +35,12 @@ function codecStage(codec: Codec, sliceLength: number): Stage {
   return {
     async *process(input: Uint8Array, flush: Flush): Chunks {
       const io = transfer(NO_BYTES, output);
+      const { length } = input;
       for (let taken = 0, isDone = false; !isDone; taken += io.read) {
         if (isTurnOver()) await nextTurn();
-        io.input = input.subarray(taken, taken + sliceLength);
+        io.input = checkIntact(input, length).subarray(taken, taken + sliceLength);
         io.read = 0;
-        const isLastSlice = taken + sliceLength >= input.length;
+        const isLastSlice = taken + sliceLength >= length;
         let stop: Stop | undefined;
         try {
           stop = codec.run(io, isLastSlice ? flush : Flush.None);
@@ -60,9 +61,13 @@ function codecStage(codec: Codec, sliceLength: number): Stage {
 export type ByteSource = AsyncIterable<Bytes> | Iterable<Bytes> | ReadableStream<Bytes> | Bytes;
 
 /** Runs all of `source` through `stage`. Leaving early, or an error, releases the source. */
-export async function* runStage(stage: Stage, source: ByteSource): Chunks {
+export function runStage(stage: Stage, source: ByteSource): Chunks {
+  return runOver(stage, iterate(source));
+}
+
+async function* runOver(stage: Stage, chunks: AsyncIterable<Bytes> | Iterable<Bytes>): Chunks {
   try {
-    for await (const chunk of iterate(source)) yield* stage.process(toBytes(chunk, 'a chunk'), Flush.None);
+    for await (const chunk of chunks) yield* stage.process(toBytes(chunk, 'a chunk'), Flush.None);
     yield* stage.process(NO_BYTES, Flush.Finish);
   } finally {
     stage.cancel?.();
@@ -70,7 +75,7 @@ export async function* runStage(stage: Stage, source: ByteSource): Chunks {
 }
 
 function iterate(source: ByteSource): AsyncIterable<Bytes> | Iterable<Bytes> {
-  if ('byteLength' in source) return [source];
+  if ('byteLength' in source) return [toBytes(source, 'source')];
   return 'getReader' in source ? readAll(source) : source;
 }
 

@@ -10,7 +10,7 @@ import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../co
 import { Extent } from '../frame/decoder.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import type { Bytes } from '../io/arguments.js';
-import { checkOwner, type CodecOwner, ownedCodecs } from '../io/codec-owner.js';
+import { checkOwner, type CodecOwner, ownedCodecOf } from '../io/codec-owner.js';
 import type { BufRead } from '../io/traits.js';
 import { BufReadPump } from './pump.js';
 
@@ -31,7 +31,7 @@ export class DeflateDecoder<Inner extends BufRead | Uint8Array = BufRead> extend
 /** Reads plain bytes and yields a zlib stream. */
 export class ZlibEncoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
   constructor(inner: Inner, options: EncoderOptions = {}) {
-    super(inner, ownedCodecs.get(options) ?? createEncoder('zlib', options));
+    super(inner, ownedCodecOf(options) ?? createEncoder('zlib', options));
   }
 
   /** Drives a `Compress` that the caller has set up, in whatever format that has. */
@@ -46,7 +46,7 @@ export class ZlibEncoder<Inner extends BufRead | Uint8Array = BufRead> extends B
 /** Reads one zlib stream and yields plain bytes. It consumes not one byte past the stream's end. */
 export class ZlibDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
   constructor(inner: Inner, options: DecoderOptions = {}) {
-    super(inner, ownedCodecs.get(options) ?? createDecoder('zlib', options));
+    super(inner, ownedCodecOf(options) ?? createDecoder('zlib', options));
   }
 
   /** Drives a `Decompress` that the caller has set up, in whatever format that has. */

@@ -1,15 +1,24 @@
-import { toBytes } from '../io/arguments.js';
+import { checkIntact, toBytes } from '../io/arguments.js';
+import { witnessed } from '../io/bookmarks.js';
 import { type Codec, Flush, NO_BYTES, Stop, transfer } from '../io/codec.js';
+import { type Direction, type Lifetime, PerStream } from '../io/lifetime.js';
 import { type Source, toSource } from '../io/memory.js';
 import { type BufRead, checkMethods, peek } from '../io/traits.js';
 import { ReadWrapper } from '../io/wrapper.js';
 
+interface PullState {
+  /** False while the codec may have output left: a stalled source must not withhold it. */
+  needsPeek: boolean;
+  isInputEnded: boolean;
+}
+
 /** Pulls from a buffered source through a codec, consuming exactly what the codec uses. */
 export abstract class BufReadPump<Inner extends BufRead | Uint8Array> extends ReadWrapper<Source<Inner>> {
   private source: Source<Inner> & BufRead;
-  /** False while the codec may have output left: a stalled source must not withhold it. */
-  private needsPeek: boolean = false;
-  private isInputEnded: boolean = false;
+  private readonly stream: PerStream<PullState> = new PerStream<PullState>(
+    () => this.codec.lifetime,
+    () => ({ needsPeek: false, isInputEnded: false }),
+  );
   /** @internal */
   protected readonly codec: Codec;
 
@@ -35,17 +44,44 @@ export abstract class BufReadPump<Inner extends BufRead | Uint8Array> extends Re
   }
 
   read(buffer: Uint8Array): number {
-    const output = toBytes(buffer, 'buffer');
+    try {
+      return this.pull(toBytes(buffer, 'buffer'));
+    } catch (error) {
+      throw witnessed(error, 'read', this.codec.lifetime);
+    }
+  }
+
+  /** Starts a new stream from `inner`, with the same options, and returns the old source. */
+  reset(inner: Inner | Source<Inner>): Source<Inner> {
+    const old = this.source;
+    this.source = checkSource(inner as Inner);
+    this.codec.reset();
+    return old;
+  }
+
+  /** Starts a new stream from the same source: for streams that lie back to back. */
+  resetData(): void {
+    this.reset(this.source);
+  }
+
+  /** @internal */
+  override lifetimeFor(direction: Direction): Lifetime | undefined {
+    return direction === 'read' ? this.codec.lifetime : super.lifetimeFor(direction);
+  }
+
+  private pull(output: Uint8Array): number {
+    const stream = this.stream.current;
+    const { length } = output;
     if (this.codec.error) throw this.codec.error;
-    if (!output.length) return 0;
+    if (!length) return 0;
     for (;;) {
-      const input = this.needsPeek ? peek(this.source) : NO_BYTES;
-      if (this.needsPeek && !input.length) this.isInputEnded = true;
-      this.needsPeek = false;
-      const io = transfer(input, output);
+      const input = stream.needsPeek ? peek(this.source) : NO_BYTES;
+      if (stream.needsPeek && !input.length) stream.isInputEnded = true;
+      const io = transfer(input, checkIntact(output, length));
+      stream.needsPeek = false;
       try {
-        const stop = this.codec.run(io, this.isInputEnded ? Flush.Finish : Flush.None);
-        this.needsPeek = stop === Stop.NeedInput || (stop === Stop.NeedOutput && io.read < input.length);
+        const stop = this.codec.run(io, stream.isInputEnded ? Flush.Finish : Flush.None);
+        stream.needsPeek = stop === Stop.NeedInput || (stop === Stop.NeedOutput && io.read < input.length);
         if (io.written || stop === Stop.End) return io.written;
       } catch (error) {
         // Decoded bytes come first. The codec throws the error again on the next call.
@@ -55,20 +91,6 @@ export abstract class BufReadPump<Inner extends BufRead | Uint8Array> extends Re
         if (io.read) this.source.consume(io.read);
       }
     }
-  }
-
-  /** Starts a new stream from `inner`, with the same options, and returns the old source. */
-  reset(inner: Inner | Source<Inner>): Source<Inner> {
-    const old = this.source;
-    this.source = checkSource(inner as Inner);
-    this.needsPeek = this.isInputEnded = false;
-    this.codec.reset();
-    return old;
-  }
-
-  /** Starts a new stream from the same source: for streams that lie back to back. */
-  resetData(): void {
-    this.reset(this.source);
   }
 }
 

@@ -1,6 +1,6 @@
 import { GzEncoder as BufReadEncoder } from '../bufread/index.js';
 import type { GzEncoderOptions } from '../codecs/encoders.js';
-import { type GzHeaderOptions, headerTemplate } from '../gz/framer.js';
+import { type GzHeaderOptions, headerTemplate, secondsOf } from '../gz/framer.js';
 import { type Bytes, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import type { BufRead, Read, Write } from '../io/traits.js';
 import { GzEncoder as ReadEncoder } from '../read/index.js';
@@ -26,7 +26,7 @@ export class GzBuilder {
 
   /** Seconds since 1970, or a date. */
   mtime(mtime: number | Date): this {
-    return this.set({ mtime });
+    return this.set({ mtime: secondsOf(mtime) });
   }
 
   operatingSystem(os: number): this {

@@ -5,7 +5,7 @@ import { createDecoder, gzipHeaderOf } from '../codecs/decoders.js';
 import { createEncoder } from '../codecs/encoders.js';
 import { Extent, Phase } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
-import { GzipMagic } from '../frame/signature.js';
+import { GzipMagic } from '../io/signature.js';
 import type { GzHeaderOptions } from '../gz/framer.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { Flush, NO_BYTES } from '../io/codec.js';

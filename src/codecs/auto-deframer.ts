@@ -3,9 +3,9 @@ import type { Deframer } from '../frame/decoder.js';
 import type { DictionaryOffer } from '../frame/dictionary.js';
 import type { Format } from '../frame/options.js';
 import { RawDeframer } from '../frame/raw.js';
-import { GzipMagic, Signature } from '../frame/signature.js';
 import { GzDeframer } from '../gz/deframer.js';
 import type { Transfer } from '../io/codec.js';
+import { GzipMagic, Signature } from '../io/signature.js';
 import { ZlibDeframer } from '../zlib/deframer.js';
 import { ZlibHeader } from '../zlib/header.js';
 
@@ -31,6 +31,10 @@ export class AutoDeframer implements Deframer {
 
   get format(): Format {
     return this.frame.format;
+  }
+
+  get isGuess(): boolean {
+    return this.detected === this.raw;
   }
 
   get trailerLength(): number {

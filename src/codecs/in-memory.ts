@@ -7,7 +7,6 @@ import { deflaterLayout, type Encoder } from '../frame/encoder.js';
 import { type Format, windowSizeOf } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
-import { ownedCodecs } from '../io/codec-owner.js';
 import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
 import { createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './encoders.js';
@@ -51,11 +50,11 @@ function progress({ read, written }: Transfer, stop: Stop): Progress {
 
 /** An encoder between buffers that the caller supplies. */
 export class Compress {
-  private readonly encoder: Encoder;
+  /** @internal */
+  readonly ownedCodec: Encoder;
 
   constructor(options: CompressOptions) {
-    this.encoder = createEncoder(checkObject(options, 'options').format, options);
-    ownedCodecs.set(this, this.encoder);
+    this.ownedCodec = createEncoder(checkObject(options, 'options').format, options);
   }
 
   /** How many bytes an encoder with these options asks its `allocator` for. */
@@ -64,11 +63,11 @@ export class Compress {
   }
 
   get totalIn(): number {
-    return this.encoder.totalIn;
+    return this.ownedCodec.totalIn;
   }
 
   get totalOut(): number {
-    return this.encoder.totalOut;
+    return this.ownedCodec.totalOut;
   }
 
   /**
@@ -76,34 +75,34 @@ export class Compress {
    */
   compress(input: Bytes, output: Bytes, flush: FlushMode = 'none'): Progress {
     const io = transfer(toBytes(input, 'input'), toBytes(output, 'output'));
-    return progress(io, this.encoder.run(io, flushNamed(flush)));
+    return progress(io, this.ownedCodec.run(io, flushNamed(flush)));
   }
 
   /** Starts a new stream with the same options and the current level. */
   reset(): void {
-    this.encoder.reset();
+    this.ownedCodec.reset();
   }
 
   /** Before the first `compress` or, for raw streams, after a flush. Returns the dictionary's Adler-32. */
   setDictionary(dictionary: Bytes): number {
-    this.encoder.setDictionary(toBytes(dictionary, 'dictionary'));
+    this.ownedCodec.setDictionary(toBytes(dictionary, 'dictionary'));
     return adler32(dictionary);
   }
 
   /** Applies to input not yet given. As in flate2, the strategy returns to the default unless it is given too. */
   setLevel(level: number, strategy: Strategy = 'default'): void {
-    this.encoder.configure(settingsFor(level, strategy));
+    this.ownedCodec.configure(settingsFor(level, strategy));
   }
 }
 
 /** A decoder between buffers that the caller supplies. It stops after one stream or gzip member. */
 export class Decompress {
-  private readonly decoder: Decoder;
+  /** @internal */
+  readonly ownedCodec: Decoder;
 
   constructor(options: DecompressOptions) {
     checkChoice(checkObject(options, 'options').format, 'format', ['raw', 'zlib', 'gzip', 'auto']);
-    this.decoder = createDecoder(options.format, options);
-    ownedCodecs.set(this, this.decoder);
+    this.ownedCodec = createDecoder(options.format, options);
   }
 
   /** How many bytes a decoder with these options asks its `allocator` for. */
@@ -112,16 +111,16 @@ export class Decompress {
   }
 
   get totalIn(): number {
-    return this.decoder.totalIn;
+    return this.ownedCodec.totalIn;
   }
 
   get totalOut(): number {
-    return this.decoder.totalOut;
+    return this.ownedCodec.totalOut;
   }
 
   /** The gzip header; `undefined` until it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.decoder);
+    return gzipHeaderOf(this.ownedCodec);
   }
 
   /**
@@ -132,7 +131,7 @@ export class Decompress {
     const io = transfer(toBytes(input, 'input'), toBytes(output, 'output'));
     const isInputEnded = flushNamed(flush) === Flush.Finish && !io.input.length;
     try {
-      return progress(io, this.decoder.run(io, isInputEnded ? Flush.Finish : Flush.None));
+      return progress(io, this.ownedCodec.run(io, isInputEnded ? Flush.Finish : Flush.None));
     } catch (error) {
       if (io.written) return progress(io, Stop.NeedInput);
       throw error;
@@ -141,11 +140,11 @@ export class Decompress {
 
   /** Starts a new stream with the same options. It also clears an error. */
   reset(): void {
-    this.decoder.reset();
+    this.ownedCodec.reset();
   }
 
   /** After `NEED_DICTIONARY`, carry on from `totalIn`. Returns the dictionary's Adler-32. */
   setDictionary(dictionary: Bytes): number {
-    return setDictionaryOf(this.decoder, dictionary);
+    return setDictionaryOf(this.ownedCodec, dictionary);
   }
 }

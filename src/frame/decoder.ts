@@ -1,14 +1,24 @@
 import { State } from '../deflate/decode/block-decoder.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
-import { checkBoolean, checkChoice, checkInteger } from '../io/arguments.js';
-import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
+import { checkBoolean, checkChoice } from '../io/arguments.js';
+import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import type { Format, InflateOptions, Trailing } from './options.js';
-import { GzipMagic, wrongFormatHint } from './signature.js';
+import { type Lifetime, succeed } from '../io/lifetime.js';
+import { GzipMagic, wrongFormatHint } from '../io/signature.js';
+import {
+  checkDecoderOptions,
+  type Format,
+  type InflateOptions,
+  outputLimitError,
+  outputLimitOf,
+  type Trailing,
+} from './options.js';
 
 /** Reads what a format puts around the DEFLATE data. Its methods throw a `FlateError`; the decoder adds the offset. */
 export interface Deframer {
   readonly format: Format;
+  /** Whether the format was assumed only because the input is no other. */
+  readonly isGuess?: boolean;
   /** In bytes: a multiple of four. */
   readonly trailerLength: number;
   /** Prepares for a new stream, or for a further gzip member whose magic bytes the decoder has read. */
@@ -34,12 +44,23 @@ export const enum Phase {
   Header,
   Body,
   Trailer,
-  /** Just after a stream, where another member may start. */
+  /** After a gzip member and any padding, where another member may start. */
   Between,
   /** After the first byte of what may be another member. */
   HalfMagic,
   Trailing,
   End,
+}
+
+const enum Padding {
+  None,
+  Seen,
+  BetweenMembers,
+}
+
+/** Zeros from tape blocks and archives, or a line break that a server added. */
+export function isPadding(byte: number): boolean {
+  return !byte || byte === 10 || byte === 13;
 }
 
 /** The one decoder: header, body, trailer and what follows, for whichever format `frame` reads. */
@@ -48,6 +69,7 @@ export class Decoder implements Codec {
   totalOut: number = 0;
   phase: Phase = Phase.Header;
   error: FlateError | undefined = undefined;
+  lifetime: Lifetime = { isOver: false };
   verify: boolean;
   /** Bytes of the trailer read so far. */
   trailerRead: number = 0;
@@ -55,7 +77,8 @@ export class Decoder implements Codec {
   private trailerWord: number = 0;
   /** The input's first two bytes, to tell a user who picked the wrong format. */
   private signature: number = 0;
-  private readonly maxOutput: number;
+  private padding: Padding = Padding.None;
+  private isRunning: boolean = false;
   private readonly trailing: Trailing;
 
   constructor(
@@ -63,9 +86,10 @@ export class Decoder implements Codec {
     options: InflateOptions,
     readonly extent: Extent,
     readonly inflater: Inflater,
+    readonly maxOutput: number = outputLimitOf(options, Infinity),
   ) {
-    const { maxOutput = Infinity, verify = true, trailing = 'padding' } = options;
-    this.maxOutput = maxOutput === Infinity ? maxOutput : checkInteger(maxOutput, 'maxOutput', 0);
+    checkDecoderOptions(options, frame.format);
+    const { verify = true, trailing = 'padding' } = options;
     this.verify = checkBoolean(verify, 'verify');
     this.trailing = checkChoice(trailing, 'trailing', ['padding', 'reject', 'ignore']);
     this.startMember(false);
@@ -73,21 +97,26 @@ export class Decoder implements Codec {
 
   reset(): void {
     this.totalIn = this.totalOut = this.signature = 0;
+    this.padding = Padding.None;
     this.error = undefined;
+    this.isRunning = false;
+    this.lifetime = succeed(this.lifetime);
     this.startMember(false);
   }
 
   run(io: Transfer, flush: Flush): Stop {
     if (this.error) throw this.error;
+    checkUninterrupted(this.isRunning);
+    this.inflater.makeRoom(0);
+    this.isRunning = true;
     const { read, written } = io;
     const limit = written + this.maxOutput - this.totalOut;
+    let stop: Stop;
     try {
       try {
-        const stop = this.advance(io, Math.min(io.output.length, limit));
-        if (stop === Stop.NeedOutput && io.written === limit) {
-          throw new FlateError('OUTPUT_LIMIT', `output exceeds ${this.maxOutput} bytes: raise maxOutput`);
-        }
-        return stop === Stop.NeedInput && flush === Flush.Finish ? this.endInput() : stop;
+        stop = this.advance(io, Math.min(io.output.length, limit));
+        if (stop === Stop.NeedOutput && io.written === limit) throw outputLimitError(this.maxOutput);
+        if (stop === Stop.NeedInput && flush === Flush.Finish) stop = this.endInput();
       } finally {
         for (let at = read, offset = this.totalIn; at < io.read && offset < 2; offset++) {
           this.signature |= io.input[at++] << (8 - 8 * offset);
@@ -98,6 +127,8 @@ export class Decoder implements Codec {
     } catch (error) {
       throw error instanceof FlateError ? this.record(error) : error;
     }
+    this.isRunning = false;
+    return stop;
   }
 
   private startMember(afterMagic: boolean): void {
@@ -156,15 +187,18 @@ export class Decoder implements Codec {
       this.phase = Phase.HalfMagic;
     } else if (this.phase === Phase.HalfMagic && byte === GzipMagic.Second) {
       io.read++;
+      if (this.padding) this.padding = Padding.BetweenMembers;
       this.startMember(true);
     } else if (this.trailing === 'ignore') {
       io.read = io.input.length;
       this.phase = Phase.Trailing;
-    } else if (this.phase !== Phase.HalfMagic && this.trailing === 'padding' && (!byte || byte === 10 || byte === 13)) {
+    } else if (this.phase !== Phase.HalfMagic && this.trailing === 'padding' && isPadding(byte)) {
       io.read++;
-      this.phase = Phase.Trailing;
+      this.padding ||= Padding.Seen;
     } else {
-      throw new FlateError('TRAILING_DATA', "data after the end of the stream: pass trailing: 'ignore'");
+      // 'ignore' stops at padding, so after members beyond that it would drop good data.
+      const advice = this.padding === Padding.BetweenMembers ? 'all before it is whole' : "trailing: 'ignore' drops it";
+      throw new FlateError('TRAILING_DATA', `data after the end of the stream: ${advice}`);
     }
   }
 
@@ -179,10 +213,15 @@ export class Decoder implements Codec {
   /** Completes an error with where it arose, and makes it stick unless a dictionary can cure it. */
   private record({ code, message, dictionaryId }: FlateError): FlateError {
     const offset = this.totalIn - (code === 'TRAILING_DATA' && this.phase === Phase.HalfMagic ? 1 : 0);
-    const hint = this.phase < Phase.Trailer ? wrongFormatHint(this.signature, this.frame.format) : '';
+    const { format, isGuess = false } = this.frame;
+    const isInDoubt = offset > 0 && code !== 'OUTPUT_LIMIT' && (isGuess || this.phase < Phase.Trailer);
+    const hint = isInDoubt
+      ? wrongFormatHint(this.signature, format, isGuess || (code === 'BAD_HEADER' && offset < 3))
+      : '';
     const error = new FlateError(code, message + hint, offset);
     if (dictionaryId === undefined) this.error = error;
     else error.dictionaryId = dictionaryId;
+    this.isRunning = false;
     return error;
   }
 }

@@ -4,9 +4,17 @@ import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
 import { giveBackDeflater, takeDeflater } from '../deflate/encode/spare.js';
 import type { Layout } from '../deflate/slab.js';
 import { checkInteger, checkObject } from '../io/arguments.js';
-import { type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
+import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { copyDictionary, type DeflateOptions, type Format, refuseGzipDictionary, windowSizeOf } from './options.js';
+import { type Lifetime, succeed } from '../io/lifetime.js';
+import {
+  checkEncoderOptions,
+  copyDictionary,
+  type DeflateOptions,
+  type Format,
+  refuseGzipDictionary,
+  windowSizeOf,
+} from './options.js';
 
 /** Writes what a format puts around the DEFLATE data. */
 export interface Framer {
@@ -19,7 +27,7 @@ export interface Framer {
   trailer(totalIn: number): number[];
 }
 
-export const enum Stage {
+export const enum EncoderPhase {
   Fresh,
   Body,
   /** All input is in and the end was asked for. */
@@ -46,7 +54,8 @@ export function deflaterLayout(options: DeflateOptions): Layout<Deflater> {
 export class Encoder<Frame extends Framer = Framer> implements Codec {
   totalIn: number = 0;
   totalOut: number = 0;
-  stage: Stage = Stage.Fresh;
+  lifetime: Lifetime = { isOver: false };
+  phase: EncoderPhase = EncoderPhase.Fresh;
   /** The header or trailer being written, and how much of it is out. */
   frameBytes: number[] = [];
   frameWritten: number = 0;
@@ -54,6 +63,7 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
   /** What the options or the last change of level asked for. */
   settings: Settings;
 
+  private isRunning: boolean = false;
   private keepsDeflater: boolean = false;
   private readonly presetDictionary: Uint8Array | undefined;
   private readonly windowSize: number;
@@ -65,6 +75,7 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
     options: DeflateOptions,
     private held?: Deflater,
   ) {
+    checkEncoderOptions(options, frame.format);
     this.settings = settingsOf(options);
     this.windowSize = windowSizeOf(options);
     this.memLevel = memLevelOf(options);
@@ -94,9 +105,16 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
     this.settings = settings;
   }
 
+  /** As in zlib, a flush with nothing new before it is repeated only after a call with a weaker `flush`. */
+  weakenFlush(flush: Flush): void {
+    this.held?.weakenFlush(flush);
+  }
+
   reset(): void {
     this.totalIn = this.totalOut = 0;
-    this.stage = Stage.Fresh;
+    this.phase = EncoderPhase.Fresh;
+    this.isRunning = false;
+    this.lifetime = succeed(this.lifetime);
     this.queue([]);
     this.frame.reset();
     this.held?.reset();
@@ -107,8 +125,8 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
   setDictionary(dictionary: Uint8Array): void {
     const { frame } = this;
     if (frame.format === 'gzip') refuseGzipDictionary();
-    if (this.stage === Stage.Fresh) this.deflater.window.dropHistory();
-    else if (frame.format !== 'raw' || this.stage !== Stage.Body || this.deflater.heldBytes()) {
+    if (this.phase === EncoderPhase.Fresh) this.deflater.window.dropHistory();
+    else if (frame.format !== 'raw' || this.phase !== EncoderPhase.Body || this.deflater.heldBytes()) {
       throw new TypeError('a dictionary must be set before the stream starts or, if it is raw, after a flush');
     }
     frame.noteDictionary(dictionary);
@@ -116,31 +134,34 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
   }
 
   run(io: Transfer, flush: Flush): Stop {
-    if (this.stage >= Stage.Finishing && io.read < io.input.length) {
+    if (this.phase >= EncoderPhase.Finishing && io.read < io.input.length) {
       throw new FlateError('FINISHED', 'the stream is finished: reset the encoder to write another', this.totalIn);
     }
+    checkUninterrupted(this.isRunning);
+    this.isRunning = true;
     const { written } = io;
-    const stop = this.advance(io, this.stage >= Stage.Finishing ? Flush.Finish : flush);
+    const stop = this.advance(io, this.phase >= EncoderPhase.Finishing ? Flush.Finish : flush);
     this.totalOut += io.written - written;
+    this.isRunning = false;
     return stop;
   }
 
   private advance(io: Transfer, flush: Flush): Stop {
     const { frame } = this;
-    if (this.stage === Stage.Fresh) {
+    if (this.phase === EncoderPhase.Fresh) {
       this.queue(frame.header(this.settings, this.windowSize));
-      this.stage = Stage.Body;
+      this.phase = EncoderPhase.Body;
     }
-    if (this.stage !== Stage.Trailer) {
+    if (this.phase !== EncoderPhase.Trailer) {
       if (!this.writeFrame(io)) return Stop.NeedOutput;
       const start = io.read;
       const stop = this.deflater.run(io, flush);
       if (io.read > start) frame.account(io.input.subarray(start, io.read));
       this.totalIn += io.read - start;
-      if (flush === Flush.Finish && io.read === io.input.length) this.stage = Stage.Finishing;
+      if (flush === Flush.Finish && io.read === io.input.length) this.phase = EncoderPhase.Finishing;
       if (stop !== Stop.End) return stop;
       this.queue(frame.trailer(this.totalIn));
-      this.stage = Stage.Trailer;
+      this.phase = EncoderPhase.Trailer;
       if (!this.keepsDeflater) this.release();
     }
     return this.writeFrame(io) ? Stop.End : Stop.NeedOutput;

@@ -2,10 +2,11 @@ import type { Strategy } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import type { Allocator } from '../deflate/slab.js';
 import { type Bytes, checkInteger, checkObject, toBytes } from '../io/arguments.js';
+import { FlateError } from '../io/error.js';
 
 export type Format = 'raw' | 'zlib' | 'gzip';
 
-/** What may follow the end: only zero bytes, CR and LF; nothing; or anything. */
+/** What may follow the end: only zero bytes, CR and LF, also between gzip members; nothing; or anything. */
 export type Trailing = 'padding' | 'reject' | 'ignore';
 
 export interface WindowOptions {
@@ -28,13 +29,63 @@ export interface DeflateOptions extends WindowOptions {
   memLevel?: number;
 }
 
-export interface InflateOptions extends WindowOptions {
+export interface LimitOptions {
   /** The most bytes to decode, across members. Default: 1 GiB for one-shots, no limit for streams. */
   maxOutput?: number;
+  /** node:zlib's name for `maxOutput`. */
+  maxOutputLength?: number;
+}
+
+export interface InflateOptions extends WindowOptions, LimitOptions {
   /** `false` skips comparing checksums and sizes. */
   verify?: boolean;
   /** For decoders that own the whole input. Default `'padding'`. */
   trailing?: Trailing;
+}
+
+/** Other libraries' options for which ignoring them would give a wrong result. `ours` names our way for each. */
+export function refuseForeign(options: object, ours: Record<string, string | false>): void {
+  for (const name in ours) {
+    if (ours[name] && (options as Record<string, unknown>)[name]) {
+      throw new TypeError(`the option ${name} is another library's: use ${ours[name]}`);
+    }
+  }
+}
+
+export function checkDecoderOptions(options: InflateOptions, format: Format): void {
+  const text = "encoding: 'utf-8'";
+  refuseForeign(checkObject(options, 'options'), {
+    to: text,
+    toText: text,
+    out: 'output',
+    info: 'Decompress',
+    raw: format !== 'raw' && 'inflateRaw',
+  });
+}
+
+export function checkEncoderOptions(options: DeflateOptions, format: Format): void {
+  refuseForeign(checkObject(options, 'options'), {
+    to: 'the bytes',
+    out: 'output',
+    info: 'Compress',
+    raw: format !== 'raw' && 'deflateRaw',
+    gzip: format !== 'gzip' && 'gzip',
+    filename: format === 'gzip' && 'header: { filename }',
+    comment: format === 'gzip' && 'header: { comment }',
+    mtime: format === 'gzip' && 'header: { mtime }',
+  });
+}
+
+/** The lower of `maxOutput` and node:zlib's name for it, or `fallback` if neither is given. */
+export function outputLimitOf({ maxOutput, maxOutputLength }: LimitOptions, fallback: number): number {
+  const check = (limit: number = Infinity, name: string): number =>
+    limit === Infinity ? limit : checkInteger(limit, name, 0);
+  if (maxOutput === undefined && maxOutputLength === undefined) return fallback;
+  return Math.min(check(maxOutput, 'maxOutput'), check(maxOutputLength, 'maxOutputLength'));
+}
+
+export function outputLimitError(limit: number, advice: string = 'raise maxOutput'): FlateError {
+  return new FlateError('OUTPUT_LIMIT', `output exceeds ${limit} bytes: ${advice}`);
 }
 
 export function windowSizeOf(options: WindowOptions): number {

@@ -1,9 +1,9 @@
 import { headerCrc, prepareCrc32, updateCrc32 } from '../checksum/crc32.js';
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { Framer } from '../frame/encoder.js';
-import type { DeflateOptions, Format } from '../frame/options.js';
-import { GzipMagic, Signature } from '../frame/signature.js';
+import { type DeflateOptions, type Format, refuseForeign } from '../frame/options.js';
 import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
+import { GzipMagic, Signature } from '../io/signature.js';
 import { Flag, GzipLimit, Offset } from './header.js';
 
 export interface GzHeaderOptions {
@@ -79,16 +79,20 @@ export function headerTemplate(fields: GzHeaderOptions = {}): number[] {
     text = false,
     headerCrc = false,
   } = checkObject(fields, 'header');
+  refuseForeign(fields, { name: 'filename', time: 'mtime', hcrc: 'headerCrc' });
   const flags =
     (checkBoolean(text, 'text') ? Flag.Text : 0) | (checkBoolean(headerCrc, 'headerCrc') ? Flag.HeaderCrc : 0);
   const bytes: number[] = [GzipMagic.First, GzipMagic.Second, Signature.DeflateMethod, flags];
-  const seconds = typeof mtime === 'object' && mtime?.getTime ? Math.floor(mtime.getTime() / 1000) : (mtime as number);
-  putInteger(bytes, checkInteger(seconds, 'mtime', 0, 0xffffffff), 4);
+  putInteger(bytes, checkInteger(secondsOf(mtime), 'mtime', 0, 0xffffffff), 4);
   bytes.push(0, checkInteger(os, 'os', 0, 255));
   if (extra !== undefined) putField(bytes, Flag.Extra, toBytes(extra, 'extra'), 'extra');
   if (filename !== undefined) putField(bytes, Flag.Name, textToBytes(filename, 'filename'), 'filename');
   if (comment !== undefined) putField(bytes, Flag.Comment, textToBytes(comment, 'comment'), 'comment');
   return bytes;
+}
+
+export function secondsOf(mtime: number | Date): number {
+  return typeof mtime === 'object' && mtime?.getTime ? Math.floor(mtime.getTime() / 1000) : (mtime as number);
 }
 
 function putField(bytes: number[], flag: Flag, field: Uint8Array, name: string): void {

@@ -14,13 +14,23 @@ export function wrongType(name: string, expected: string, value: unknown): TypeE
 }
 
 /**
- * Always a new plain view: hot loops then see one array class, and a detached buffer throws instead of reading as
- * empty.
+ * Always a new plain view of a fixed length, so that hot loops see one array class. A view whose buffer has been
+ * transferred or shrunk throws, instead of reading as empty.
  */
 export function toBytes(value: Bytes, name: string): Uint8Array {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  if (typeName(value).endsWith('ArrayBuffer')) return new Uint8Array(value);
+  if (ArrayBuffer.isView(value)) {
+    // Only a method can tell such a view from an empty one.
+    if (!value.byteLength) (value as Partial<Uint8Array>).keys?.();
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  }
+  if (typeName(value).endsWith('ArrayBuffer')) return new Uint8Array(value, 0, value.byteLength);
   throw wrongType(name, 'an ArrayBuffer or a view', value);
+}
+
+/** For bytes that were held while the user's code could run. `length` is what they had before. */
+export function checkIntact(bytes: Uint8Array, length: number): Uint8Array {
+  if (bytes.length === length) return bytes;
+  throw new TypeError('the bytes were transferred or shrunk while in use: leave them alone until the call is done');
 }
 
 export function textToBytes(value: Bytes | string, name: string): Uint8Array {

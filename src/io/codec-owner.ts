@@ -7,13 +7,15 @@ export type CodecOwner<Method extends 'compress' | 'decompress'> = Record<
   (input: Uint8Array, output: Uint8Array) => unknown
 >;
 
-/** The codec inside each `Compress` and `Decompress`. Kept apart so that it is no part of their public face. */
-export const ownedCodecs: WeakMap<object, Codec> = /* @__PURE__ */ new WeakMap();
+/** The codec inside a `Compress` or `Decompress`, also one from another copy of this library. */
+export function ownedCodecOf(owner: object): Codec | undefined {
+  return (owner as { ownedCodec?: Codec } | null)?.ownedCodec;
+}
 
 export function checkOwner<Method extends 'compress' | 'decompress'>(
   owner: CodecOwner<Method>,
   method: Method,
 ): object {
-  if (ownedCodecs.has(owner) && method in owner) return owner;
+  if (ownedCodecOf(owner) && method in owner) return owner;
   throw wrongType(method, method === 'compress' ? 'a Compress' : 'a Decompress', owner);
 }

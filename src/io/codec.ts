@@ -1,3 +1,5 @@
+import type { Lifetime } from './lifetime.js';
+
 /** Flush modes, weakest first. To a decoder only `Finish` matters: it says that no more input will come. */
 export const enum Flush {
   None,
@@ -33,11 +35,23 @@ export function transfer(input: Uint8Array, output: Uint8Array): Transfer {
 export interface Codec {
   readonly totalIn: number;
   readonly totalOut: number;
+  /** The current stream's. `reset` ends it. */
+  readonly lifetime: Lifetime;
   /** The data error that every later call will throw. */
   readonly error?: Error | undefined;
   /** Runs until input is used up, output is full or the stream ends. Data errors repeat on every later call. */
   run(io: Transfer, flush: Flush): Stop;
   reset(): void;
+  /** Encoders only: lets a flush stronger than `flush` write its marker again, though no input came in between. */
+  weakenFlush?(flush: Flush): void;
 }
 
 export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+/**
+ * The engine's own exceptions, as when the stack or the memory runs out, can strike between any two steps. A codec that
+ * is still marked as running when it is called has met one, and may have lost bytes.
+ */
+export function checkUninterrupted(isRunning: boolean): void {
+  if (isRunning) throw new TypeError('an exception broke off this stream: reset the codec');
+}

@@ -1,7 +1,9 @@
 import { checkBoolean, checkObject } from './arguments.js';
 import { BufReader } from './buf-reader.js';
 import { FlateError } from './error.js';
+import { lifetimeOf, PerStream } from './lifetime.js';
 import { concatenate } from './memory.js';
+import { compressedFormatOf } from './signature.js';
 import { type BufRead, hasMethod, peek, type Read } from './traits.js';
 
 export interface LinesOptions {
@@ -18,12 +20,18 @@ const LINE_FEED: number = 0x0a;
  * line that it returns, and `next()` can be repeated after the source throws.
  */
 export function lines(source: BufRead | Read, options: LinesOptions = {}): IterableIterator<string> {
-  return new Lines(hasMethod(source, 'fillBuf') ? (source as BufRead) : new BufReader(source as Read), options);
+  const { encoding, lossy = false } = checkObject(options, 'options');
+  const buffered = hasMethod(source, 'fillBuf') ? (source as BufRead) : new BufReader(source as Read);
+  const decoder = new TextDecoder(encoding, { fatal: !checkBoolean(lossy, 'lossy'), ignoreBOM: true });
+  const splitter = new PerStream(
+    () => lifetimeOf(buffered, 'read'),
+    () => new LineSplitter(buffered, decoder, encoding !== undefined),
+  );
+  const iterator: IterableIterator<string> = { next: () => splitter.current.next(), [Symbol.iterator]: () => iterator };
+  return iterator;
 }
 
-class Lines implements IterableIterator<string> {
-  private decoder: TextDecoder;
-  private isEncodingKnown: boolean;
+class LineSplitter {
   /** The current line so far, copied out of the source's buffer. */
   private pieces: Uint8Array[] = [];
   private length: number = 0;
@@ -34,16 +42,9 @@ class Lines implements IterableIterator<string> {
 
   constructor(
     private readonly source: BufRead,
-    options: LinesOptions,
-  ) {
-    const { encoding, lossy = false } = checkObject(options, 'options');
-    this.decoder = new TextDecoder(encoding, { fatal: !checkBoolean(lossy, 'lossy'), ignoreBOM: true });
-    this.isEncodingKnown = encoding !== undefined;
-  }
-
-  [Symbol.iterator](): this {
-    return this;
-  }
+    private decoder: TextDecoder,
+    private isEncodingKnown: boolean,
+  ) {}
 
   next(): IteratorResult<string, undefined> {
     for (;;) {
@@ -96,7 +97,9 @@ class Lines implements IterableIterator<string> {
     try {
       text = this.decoder.decode(bytes);
     } catch {
-      const message = `line ${this.lineCount} is not valid ${this.decoder.encoding}: pass its encoding, or lossy: true`;
+      const format = this.lineCount === 1 && compressedFormatOf((bytes[0] << 8) | bytes[1]);
+      const advice = format ? `it is still compressed, as ${format}` : 'pass its encoding, or lossy: true';
+      const message = `line ${this.lineCount} is not valid ${this.decoder.encoding}: ${advice}`;
       throw new FlateError('BAD_DATA', message, this.offset);
     }
     const start = this.lineCount === 1 && text.startsWith('\ufeff') ? 1 : 0;

@@ -1,5 +1,8 @@
-import { type Bytes, checkInteger, toBytes } from './arguments.js';
+import { type Bytes, checkIntact, checkInteger, toBytes } from './arguments.js';
 import type { BufRead, Read, Write } from './traits.js';
+
+/** Memory that grows by pages doubles them up to this length, which bounds what is allocated and never used. */
+export const MAX_PAGE_LENGTH: number = 1 << 22;
 
 /** Serves a `read` from a source's own buffer. */
 export function readBuffered(source: BufRead, buffer: Uint8Array): number {
@@ -14,9 +17,11 @@ export function readBuffered(source: BufRead, buffer: Uint8Array): number {
 /** Reads from bytes in memory, without copying them first. */
 export class BytesReader implements Read, BufRead {
   private rest: Uint8Array;
+  private restLength: number;
 
   constructor(bytes: Bytes) {
     this.rest = toBytes(bytes, 'bytes');
+    this.restLength = this.rest.length;
   }
 
   read(buffer: Uint8Array): number {
@@ -25,29 +30,36 @@ export class BytesReader implements Read, BufRead {
 
   /** Shows all that is left. */
   fillBuf(): Uint8Array {
-    return this.rest;
+    return checkIntact(this.rest, this.restLength);
   }
 
   consume(count: number): void {
-    this.rest = this.rest.subarray(checkInteger(count, 'count', 0, this.rest.length));
+    this.rest = this.fillBuf().subarray(checkInteger(count, 'count', 0, this.restLength));
+    this.restLength -= count;
   }
 }
 
 /** Gathers what is written in memory. */
 export class BytesWriter implements Write {
-  private buffer: Uint8Array<ArrayBuffer> = new Uint8Array(0);
-  private length: number = 0;
+  /** Full pages stay as they are, so growing copies nothing and never asks for much more than was written. */
+  private readonly fullPages: Uint8Array[] = [];
+  private page: Uint8Array = new Uint8Array(0);
+  private filled: number = 0;
 
   write(bytes: Uint8Array): number {
     const added = toBytes(bytes, 'bytes');
-    const length = this.length + added.length;
-    if (length > this.buffer.length) {
-      const grown = new Uint8Array(Math.max(length, Math.ceil(this.length * 1.5)));
-      grown.set(this.buffer.subarray(0, this.length));
-      this.buffer = grown;
+    const fitting = added.subarray(0, this.page.length - this.filled);
+    const rest = added.subarray(fitting.length);
+    // First, so that a failure takes none of the bytes.
+    const next = rest.length && new Uint8Array(Math.max(rest.length, Math.min(2 * this.page.length, MAX_PAGE_LENGTH)));
+    this.page.set(fitting, this.filled);
+    this.filled += fitting.length;
+    if (next) {
+      next.set(rest);
+      this.fullPages.push(this.page);
+      this.page = next;
+      this.filled = rest.length;
     }
-    this.buffer.set(added, this.length);
-    this.length = length;
     return added.length;
   }
 
@@ -55,7 +67,7 @@ export class BytesWriter implements Write {
 
   /** A copy of all that was written so far. */
   bytes(): Uint8Array<ArrayBuffer> {
-    return new Uint8Array(this.buffer.subarray(0, this.length));
+    return concatenate([...this.fullPages, this.page.subarray(0, this.filled)]);
   }
 }
 

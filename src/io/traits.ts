@@ -1,4 +1,4 @@
-import { checkInteger, checkObject, toBytes, wrongType } from './arguments.js';
+import { checkIntact, checkInteger, checkObject, toBytes, wrongType } from './arguments.js';
 import { FlateError } from './error.js';
 
 /** A source of bytes. */
@@ -46,8 +46,17 @@ export function hasMethod(value: unknown, name: string): boolean {
   return typeof (value as Record<string, unknown> | null | undefined)?.[name] === 'function';
 }
 
+function asynchronous(cause: string): TypeError {
+  return new TypeError(
+    `${cause}, but this API is synchronous: for streams use flate2-ts/node or flate2-ts/web, and for files FileReader or FileWriter`,
+  );
+}
+
 export function checkMethods<T extends object>(value: T, name: string, ...methods: string[]): T {
+  // Its read() and write() have the right names and another meaning.
+  if (hasMethod(value, 'pipe') && hasMethod(value, 'on')) throw asynchronous(`${name} is a Node stream`);
   if (methods.every((method) => hasMethod(checkObject(value, name), method))) return value;
+  if (hasMethod(value, 'getReader') || hasMethod(value, 'getWriter')) throw asynchronous(`${name} is a Web stream`);
   throw wrongType(name, `an object with ${methods.join('() and ')}()`, value);
 }
 
@@ -62,15 +71,17 @@ export function uninterrupted<T>(call: () => T): T {
   }
 }
 
+export function checkCount(count: number, method: string, max: number): number {
+  if (hasMethod(count, 'then')) throw asynchronous(`${method} returned a promise`);
+  return checkInteger(count, `the result of ${method}`, 0, max);
+}
+
 // Every call to a user's source or sink goes through one of these, so that a wrong answer cannot corrupt a stream.
 
 export function readSome(source: Read, buffer: Uint8Array): number {
-  return checkInteger(
-    uninterrupted(() => source.read(buffer)),
-    'the result of read()',
-    0,
-    buffer.length,
-  );
+  const { length } = buffer;
+  const count = uninterrupted(() => source.read(buffer));
+  return checkCount(count, 'read()', checkIntact(buffer, length).length);
 }
 
 export function peek(source: BufRead): Uint8Array {
@@ -82,11 +93,12 @@ export function peek(source: BufRead): Uint8Array {
 
 /** `bytes` is not empty. `offset` is for the error if the sink takes none. */
 export function writeSome(sink: Write, bytes: Uint8Array, offset: number): number {
+  const { length } = bytes;
   const count = uninterrupted(() => sink.write(bytes));
-  return checkWritten(count, bytes.length, offset);
+  return checkWritten(count, checkIntact(bytes, length).length, offset);
 }
 
 export function checkWritten(count: number, offered: number, offset: number): number {
-  if (checkInteger(count, 'the result of write()', 0, offered)) return count;
+  if (checkCount(count, 'write()', offered)) return count;
   throw new FlateError('WRITE_ZERO', 'the sink took no bytes: it is full or its stream has ended', offset);
 }

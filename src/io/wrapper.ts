@@ -1,3 +1,4 @@
+import { type Direction, type Lifetime, lifetimeOf } from './lifetime.js';
 import { BUFFER_SIZE, type BufRead, hasMethod, type Read, type Write } from './traits.js';
 
 /** The method `Name` of `Trait` if `Inner` has that trait, else `undefined`. */
@@ -20,6 +21,11 @@ export abstract class Wrapper<Inner> {
   /** `inner`, under flate2's name. It finishes nothing. */
   intoInner(): Inner {
     return this.inner;
+  }
+
+  /** @internal A wrapper without a codec, and a forwarded direction, belong to the stream behind them. */
+  lifetimeFor(direction: Direction): Lifetime | undefined {
+    return lifetimeOf(this.inner as object, direction);
   }
 
   protected forward<Trait extends Read | BufRead | Write, Name extends keyof Trait & string>(

@@ -84,6 +84,7 @@ export class FlateTransform extends Transform {
 
   private async process(chunk: Uint8Array, flush: Flush): Promise<void> {
     try {
+      if (!chunk.length) this.codec.weakenFlush?.(flush);
       for await (const output of this.stage.process(toBytes(chunk, 'a chunk'), flush)) {
         if (!this.isWanted) await this.changed.until(() => this.isWanted || this.destroyed);
         if (this.destroyed) return;

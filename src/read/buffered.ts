@@ -1,5 +1,6 @@
 import type { BufReadPump } from '../bufread/pump.js';
 import { BufReader } from '../io/buf-reader.js';
+import type { Direction, Lifetime } from '../io/lifetime.js';
 import { type Source, toSource } from '../io/memory.js';
 import { BUFFER_SIZE, type BufRead, type Read } from '../io/traits.js';
 import { ReadWrapper } from '../io/wrapper.js';
@@ -57,5 +58,10 @@ export abstract class Buffered<Inner extends Read | Uint8Array, Twin extends Buf
   /** Starts a new stream with the remainder and the same source: for streams that lie back to back. */
   resetData(): void {
     this.twin.resetData();
+  }
+
+  /** @internal */
+  override lifetimeFor(direction: Direction): Lifetime | undefined {
+    return this.twin.lifetimeFor(direction);
   }
 }

@@ -4,9 +4,14 @@ import { combineCrc32 } from '../checksum/crc32-combine.js';
 import type { Settings } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import { deflaterLayout, settingsOf } from '../frame/encoder.js';
-import { type DeflateOptions, refuseGzipDictionary } from '../frame/options.js';
+import {
+  checkDecoderOptions,
+  checkEncoderOptions,
+  type DeflateOptions,
+  refuseGzipDictionary,
+} from '../frame/options.js';
 import { GzFramer, type GzipOptions } from '../gz/framer.js';
-import { type Bytes, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
+import { type Bytes, checkIntact, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { Flush } from '../io/codec.js';
 import { concatenate } from '../io/memory.js';
 import type { GunzipOptions } from '../one-shot/decode.js';
@@ -60,6 +65,7 @@ export class ParallelGzip implements Stage {
     private readonly isInline: boolean = false,
   ) {
     this.client = clientOf(pool, options);
+    checkEncoderOptions(options, 'gzip');
     const { level, strategy, windowBits, memLevel, header, signal } = options;
     if ((options as DeflateOptions).dictionary !== undefined) refuseGzipDictionary();
     this.options = { level, strategy, windowBits, memLevel };
@@ -72,19 +78,20 @@ export class ParallelGzip implements Stage {
   }
 
   async *process(input: Uint8Array, flush: Flush): Chunks {
+    const { length } = input;
     if (!this.isHeaderOut) yield Uint8Array.from(this.frame.header(this.settings));
     this.isHeaderOut = true;
-    for (let rest = input; rest.length;) {
+    for (let at = 0; at < length;) {
       // A full piece waits for more input: only then is it known not to be the last.
       if (this.filled === this.historyLength + PIECE_LENGTH) {
         this.submit(false);
         // Each worker holds two; the third keeps the others busy behind a slow piece.
         if (this.pending.length > 3 * this.client.threads) yield await this.collect();
       }
-      const taken = rest.subarray(0, this.historyLength + PIECE_LENGTH - this.filled);
+      const taken = checkIntact(input, length).subarray(at, at + this.historyLength + PIECE_LENGTH - this.filled);
       this.buffer.set(taken, this.filled);
       this.filled += taken.length;
-      rest = rest.subarray(taken.length);
+      at += taken.length;
     }
     if (flush !== Flush.Finish) return;
     this.submit(true);
@@ -150,12 +157,13 @@ export async function runGunzipAsync(
   options: GunzipAsyncOptions = {},
 ): Promise<Uint8Array<ArrayBuffer>> {
   const client = clientOf(pool, options);
-  const { signal, maxOutput, verify, trailing, windowBits } = options;
+  checkDecoderOptions(options, 'gzip');
+  const { signal, maxOutput, maxOutputLength, verify, trailing, windowBits } = options;
   // A copy of exactly these bytes: a message would take along the whole buffer that they lie in.
   const job: GunzipJob = {
     type: 'gunzip',
     bytes: new Uint8Array(toBytes(data, 'input')),
-    options: { maxOutput, verify, trailing, windowBits },
+    options: { maxOutput, maxOutputLength, verify, trailing, windowBits },
   };
   const cancel = (): void => pool.cancel(client, signal?.reason);
   signal?.addEventListener('abort', cancel);

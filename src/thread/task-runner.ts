@@ -1,5 +1,5 @@
-import { ignore, nextTurn, Wakeup } from '../async/event-loop.js';
-import { type Bytes, toBytes, wrongType } from '../io/arguments.js';
+import { backOff, ignore, nextTurn, Wakeup } from '../async/event-loop.js';
+import { type Bytes, checkIntact, toBytes, wrongType } from '../io/arguments.js';
 import { checkMethods, checkWritten, hasCode, hasMethod, type Read, readSome } from '../io/traits.js';
 import { type PackedError, packError } from './errors.js';
 import { type BufferMessage, type FromWorker, type OpenMessage, type Send, sendBuffer } from './protocol.js';
@@ -105,7 +105,7 @@ export class TaskRunner {
     await (isIterable
       ? this.supplyChunks(source as AsyncIterable<Bytes>)
       : this.supplyReads(source as Read, queueLength));
-    await source.finish?.();
+    await this.call(() => source.finish?.());
     this.send({ type: 'ended' });
   }
 
@@ -117,8 +117,12 @@ export class TaskRunner {
       const work = this.workBuffer(buffer.length);
       let filled = 0;
       try {
-        do filled += count = readSome(source, work.subarray(filled));
-        while (count && filled < buffer.length && performance.now() < deadline);
+        filled = count = await this.call(() => readSome(source, work));
+        while (count && filled < buffer.length && performance.now() < deadline) {
+          filled += count = readSome(source, work.subarray(filled));
+        }
+      } catch (error) {
+        if (!hasCode(error, 'EAGAIN')) throw error;
       } finally {
         // Also after an error: bytes read before it come first.
         buffer.set(work.subarray(0, filled));
@@ -136,11 +140,12 @@ export class TaskRunner {
         const next = await this.unlessStopped(iterator.next());
         isWaiting = false;
         if (next.done) return;
-        for (let rest = toBytes(next.value, 'a chunk'); rest.length;) {
+        const chunk = toBytes(next.value, 'a chunk');
+        for (let at = 0, { length } = chunk; at < length;) {
           const buffer = await this.freeBuffer();
-          const piece = rest.subarray(0, buffer.length);
+          const piece = checkIntact(chunk, length).subarray(at, at + buffer.length);
           buffer.set(piece);
-          rest = rest.subarray(piece.length);
+          at += piece.length;
           sendBuffer(this.send, buffer.buffer, piece.length);
         }
       }
@@ -183,13 +188,15 @@ export class TaskRunner {
     return finished === sink.inner ? undefined : finished;
   }
 
+  /** Calls the task's code, again and again while that is interrupted or would block. */
   private async call<T>(method: () => T | Promise<T>): Promise<T> {
-    for (;;) {
+    for (let attempts = 0; ; attempts++) {
       try {
         const result = method();
         return result instanceof Promise ? await this.unlessStopped(result) : result;
       } catch (error) {
-        if (!hasCode(error, 'EINTR')) throw error;
+        if (hasCode(error, 'EAGAIN')) await this.unlessStopped(backOff(attempts));
+        else if (!hasCode(error, 'EINTR')) throw error;
       }
     }
   }

@@ -1,5 +1,5 @@
 import { ignore, Sequence } from '../async/event-loop.js';
-import { type Bytes, toBytes } from '../io/arguments.js';
+import { type Bytes, checkIntact, toBytes } from '../io/arguments.js';
 import { type Host, sendBuffer, type Task } from './protocol.js';
 import { checkCallback } from './reader.js';
 import { Session, type ThreadOptions } from './session.js';
@@ -41,21 +41,24 @@ class Feeder {
   private current: Uint8Array | undefined = undefined;
   private filled: number = 0;
   private allocated: number = 0;
+  /** After a write that failed part of the way, the output must not be sealed. */
+  private failure: { error: unknown } | undefined = undefined;
 
   constructor(private readonly session: Session) {}
 
   write(data: Bytes): Promise<number> {
     const bytes = toBytes(data, 'bytes');
+    const { length } = bytes;
     return this.inTurn(async (): Promise<number> => {
-      for (let rest = bytes; rest.length;) {
+      for (let at = 0; at < length;) {
         const current = (this.current ??= await this.freeBuffer());
-        const piece = rest.subarray(0, current.length - this.filled);
+        const piece = checkIntact(bytes, length).subarray(at, at + current.length - this.filled);
         current.set(piece, this.filled);
         this.filled += piece.length;
-        rest = rest.subarray(piece.length);
+        at += piece.length;
         if (this.filled === current.length) this.handOver();
       }
-      return bytes.length;
+      return length;
     });
   }
 
@@ -82,7 +85,10 @@ class Feeder {
   private inTurn<T>(call: () => Promise<T>): Promise<T> {
     const result = this.calls.run(async (): Promise<T> => {
       await this.until(() => true);
-      return await call();
+      if (this.failure) throw this.failure.error;
+      return await call().catch((error: unknown) => {
+        throw (this.failure = { error }).error;
+      });
     });
     result.catch(ignore);
     return result;

@@ -4,6 +4,15 @@ import { type Bytes, toBytes } from '../io/arguments.js';
 import { Flush, NO_BYTES } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
 
+/** A chunk that is not bytes gets its error when its turn comes. */
+function copyOf(chunk: Bytes): Uint8Array | undefined {
+  try {
+    return toBytes(chunk, 'a chunk').slice();
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * A readable and a writable with a stage between them. `TransformStream` will not do: it cannot pause within a chunk,
  * and an error discards the output that it has queued.
@@ -21,6 +30,8 @@ export abstract class StageStream {
   private isEnded: boolean = false;
   private failure: { reason: unknown } | undefined = undefined;
   private writableController: WritableStreamDefaultController | undefined;
+  /** Each chunk is copied within `write()`, after which its owner may transfer it. */
+  private readonly copies: (Uint8Array | undefined)[] = [];
   /** Chunks given to the writable, and those of them that it has passed on. A flush takes its place by these counts. */
   private offered: number = 0;
   private started: number = 0;
@@ -48,7 +59,7 @@ export abstract class StageStream {
           controller.signal?.addEventListener('abort', (): void => this.stop(controller.signal.reason));
         },
         write: (chunk): Promise<void> => {
-          const written = this.enqueue(chunk, Flush.None);
+          const written = this.enqueue(this.copies.shift() ?? chunk, Flush.None);
           this.started++;
           while (this.waitingFlushes[0]?.after <= this.started) this.waitingFlushes.shift()?.start();
           return written;
@@ -60,6 +71,7 @@ export abstract class StageStream {
         highWaterMark: BUFFER_SIZE,
         size: (chunk): number => {
           this.offered++;
+          this.copies.push(copyOf(chunk));
           return chunk?.byteLength || 1;
         },
       },

@@ -10,7 +10,7 @@ import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../co
 import { Extent } from '../frame/decoder.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import type { Bytes } from '../io/arguments.js';
-import { checkOwner, type CodecOwner, ownedCodecs } from '../io/codec-owner.js';
+import { checkOwner, type CodecOwner, ownedCodecOf } from '../io/codec-owner.js';
 import type { Write } from '../io/traits.js';
 import { DecoderPump, EncoderPump } from './pump.js';
 
@@ -31,7 +31,7 @@ export class DeflateDecoder<Inner extends Write = Write> extends DecoderPump<Inn
 /** Takes plain bytes and writes a zlib stream. */
 export class ZlibEncoder<Inner extends Write = Write> extends EncoderPump<Inner> {
   constructor(inner: Inner, options: EncoderOptions = {}) {
-    super(inner, ownedCodecs.get(options) ?? createEncoder('zlib', options));
+    super(inner, ownedCodecOf(options) ?? createEncoder('zlib', options));
   }
 
   /** Drives a `Compress` that the caller has set up, in whatever format that has. */
@@ -43,7 +43,7 @@ export class ZlibEncoder<Inner extends Write = Write> extends EncoderPump<Inner>
 /** Takes one zlib stream and writes plain bytes. At the stream's end `write` comes up short, then returns 0. */
 export class ZlibDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
   constructor(inner: Inner, options: DecoderOptions = {}) {
-    super(inner, ownedCodecs.get(options) ?? createDecoder('zlib', options));
+    super(inner, ownedCodecOf(options) ?? createDecoder('zlib', options));
   }
 
   /** Drives a `Decompress` that the caller has set up, in whatever format that has. */

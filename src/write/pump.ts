@@ -1,26 +1,35 @@
 import { awaitsDictionary } from '../codecs/decoders.js';
 import { type Decoder, Extent } from '../frame/decoder.js';
-import { toBytes } from '../io/arguments.js';
+import { checkIntact, toBytes } from '../io/arguments.js';
+import { witnessed } from '../io/bookmarks.js';
 import { type Codec, Flush, NO_BYTES, Stop, transfer, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
+import { type Direction, type Lifetime, PerStream } from '../io/lifetime.js';
 import { BUFFER_SIZE, checkMethods, hasCode, uninterrupted, type Write, writeSome } from '../io/traits.js';
 import { WriteWrapper } from '../io/wrapper.js';
+
+class PushState {
+  staged: Uint8Array = NO_BYTES;
+  /** What the codec was last asked for, while it may have more output to give. */
+  unfinished: Flush | undefined = undefined;
+  /** A sink's error that struck a call which had already taken bytes. */
+  deferred: { error: unknown } | undefined = undefined;
+  /** Whether the caller has ended the stream. */
+  isClosed: boolean = false;
+  /** Whether the codec has reached the stream's end. */
+  isEnded: boolean = false;
+  /** The last error thrown to the caller. */
+  lastThrown: unknown = undefined;
+}
 
 /** Pushes bytes through a codec into a sink. Output that the sink has not taken waits in a staging buffer. */
 export abstract class WritePump<Inner extends Write> extends WriteWrapper<Inner> {
   private sink: Inner;
   private readonly staging: Uint8Array = new Uint8Array(BUFFER_SIZE);
-  private staged: Uint8Array = NO_BYTES;
-  /** What the codec was last asked for, while it may have more output to give. */
-  private unfinished: Flush | undefined = undefined;
-  /** A sink's error that struck a call which had already taken bytes. */
-  private deferred: { error: unknown } | undefined = undefined;
-  /** Whether the caller has ended the stream. */
-  private isClosed: boolean = false;
-  /** Whether the codec has reached the stream's end. */
-  private isEnded: boolean = false;
-  /** The last error thrown to the caller. */
-  private lastThrown: unknown = undefined;
+  private readonly perStream: PerStream<PushState> = new PerStream(
+    () => this.codec.lifetime,
+    () => new PushState(),
+  );
   /** @internal */
   protected readonly codec: Codec;
 
@@ -42,29 +51,31 @@ export abstract class WritePump<Inner extends Write> extends WriteWrapper<Inner>
 
   /** Bytes accepted by `inner`. */
   get totalOut(): number {
-    return this.codec.totalOut - this.staged.length;
+    return this.codec.totalOut - this.stream.staged.length;
   }
 
   write(bytes: Uint8Array): number {
     const io = transfer(toBytes(bytes, 'bytes'), this.staging);
-    if (!io.input.length && !this.hasReportedDataError()) return 0;
+    const { length } = io.input;
+    if (!length && !this.hasReportedDataError()) return 0;
     this.catchUp();
-    if (this.isClosed && this.refusesLateWrites()) {
+    checkIntact(io.input, length);
+    if (this.stream.isClosed && this.refusesLateWrites()) {
       throw new FlateError('FINISHED', 'the stream is finished: call reset() to write another', this.totalIn);
     }
     try {
       this.pump(io, Flush.None);
     } catch (error) {
-      if (!io.read) throw (this.lastThrown = error);
+      if (!io.read) throw this.reported(error);
       // The codec repeats its own errors, and a sink that would block can simply be asked again.
-      if (this.staged.length && !hasCode(error, 'EAGAIN')) this.deferred = { error };
+      if (this.stream.staged.length && !hasCode(error, 'EAGAIN')) this.stream.deferred = { error };
     }
     return io.read;
   }
 
   /** Makes all that was written decodable, then flushes the sink. */
   flush(): void {
-    this.complete(this.isClosed ? Flush.None : Flush.Sync);
+    this.complete(this.stream.isClosed ? Flush.None : Flush.Sync);
     this.flushSink();
   }
 
@@ -89,10 +100,13 @@ export abstract class WritePump<Inner extends Write> extends WriteWrapper<Inner>
     if (!this.canAbandon()) this.tryFinish();
     const old = this.sink;
     this.sink = inner;
-    this.unfinished = this.lastThrown = undefined;
-    this.isClosed = this.isEnded = false;
     this.codec.reset();
     return old;
+  }
+
+  /** @internal */
+  override lifetimeFor(direction: Direction): Lifetime | undefined {
+    return direction === 'write' ? this.codec.lifetime : super.lifetimeFor(direction);
   }
 
   /** @internal */
@@ -105,12 +119,21 @@ export abstract class WritePump<Inner extends Write> extends WriteWrapper<Inner>
 
   /** @internal */
   protected hasReportedDataError(): boolean {
-    return this.codec.error !== undefined && this.codec.error === this.lastThrown;
+    return this.codec.error !== undefined && this.codec.error === this.stream.lastThrown;
   }
 
   /** @internal Ends the stream as it stands. */
   protected close(): void {
-    this.isClosed = this.isEnded = true;
+    this.stream.isClosed = this.stream.isEnded = true;
+  }
+
+  private get stream(): PushState {
+    return this.perStream.current;
+  }
+
+  private reported(error: unknown): unknown {
+    this.stream.lastThrown = error;
+    return witnessed(error, 'write', this.codec.lifetime);
   }
 
   private flushSink(): void {
@@ -119,43 +142,44 @@ export abstract class WritePump<Inner extends Write> extends WriteWrapper<Inner>
 
   private complete(flush: Flush): void {
     this.catchUp();
-    this.isClosed ||= flush === Flush.Finish;
-    this.unfinished = flush;
+    this.stream.isClosed ||= flush === Flush.Finish;
+    this.stream.unfinished = flush;
     this.catchUp();
   }
 
   /** Finishes whatever an earlier call left undone, so that its bytes and its flush keep their place in the stream. */
   private catchUp(): void {
     try {
-      const { deferred } = this;
-      this.deferred = undefined;
+      const { deferred } = this.stream;
+      this.stream.deferred = undefined;
       if (deferred) throw deferred.error;
       this.drain();
-      if (this.unfinished !== undefined) this.pump(transfer(NO_BYTES, this.staging), this.unfinished);
+      if (this.stream.unfinished !== undefined) this.pump(transfer(NO_BYTES, this.staging), this.stream.unfinished);
     } catch (error) {
-      throw (this.lastThrown = error);
+      throw this.reported(error);
     }
   }
 
   /** Runs the codec until it has used the input and has nothing more to give. */
   private pump(io: Transfer, flush: Flush): void {
-    this.unfinished = this.isEnded ? undefined : flush;
-    while (this.unfinished !== undefined) {
+    this.stream.unfinished = this.stream.isEnded ? undefined : flush;
+    while (this.stream.unfinished !== undefined) {
       io.written = 0;
       try {
         const stop = this.codec.run(io, flush);
-        this.isEnded = stop === Stop.End;
-        if (stop !== Stop.NeedOutput) this.unfinished = undefined;
+        this.stream.isEnded = stop === Stop.End;
+        if (stop !== Stop.NeedOutput) this.stream.unfinished = undefined;
       } finally {
         // Also after a data error: bytes decoded before it come first.
-        this.staged = this.staging.subarray(0, io.written);
+        this.stream.staged = this.staging.subarray(0, io.written);
         this.drain();
       }
     }
   }
 
   private drain(): void {
-    while (this.staged.length) this.staged = this.staged.subarray(writeSome(this.sink, this.staged, this.totalIn));
+    while (this.stream.staged.length)
+      this.stream.staged = this.stream.staged.subarray(writeSome(this.sink, this.stream.staged, this.totalIn));
   }
 }
 

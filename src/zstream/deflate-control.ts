@@ -1,7 +1,7 @@
 import { updateAdler32 } from '../checksum/adler32.js';
 import { DEFAULT_MEM_LEVEL, Size } from '../deflate/encode/geometry.js';
 import { Method, settingsFor, STRATEGIES } from '../deflate/encode/levels.js';
-import { Stage } from '../frame/encoder.js';
+import { EncoderPhase } from '../frame/encoder.js';
 import { GzipLimit } from '../gz/header.js';
 import { ZlibFramer } from '../zlib/framer.js';
 import { ZLIB_TRAILER_LENGTH, ZlibHeader } from '../zlib/header.js';
@@ -62,8 +62,8 @@ export function deflateSetDictionary(
   const state = deflateStates.get(strm);
   const bytes = dictionary && span(dictionary, 0, dictLength);
   if (!state || !bytes || state.format === 'gzip') return Z.Z_STREAM_ERROR;
-  const { frame, deflater, stage } = state.encoder;
-  if (deflater.heldBytes() || (state.format === 'zlib' && stage !== Stage.Fresh)) return Z.Z_STREAM_ERROR;
+  const { frame, deflater, phase } = state.encoder;
+  if (deflater.heldBytes() || (state.format === 'zlib' && phase !== EncoderPhase.Fresh)) return Z.Z_STREAM_ERROR;
   if (frame instanceof ZlibFramer && bytes.length) {
     frame.dictionaryId = updateAdler32(strm.adler, bytes);
     strm.adler = frame.dictionaryId >>> 0;

@@ -1,6 +1,6 @@
 import { DEFAULT_MEM_LEVEL } from '../deflate/encode/geometry.js';
 import { Level, STRATEGIES } from '../deflate/encode/levels.js';
-import { Stage } from '../frame/encoder.js';
+import { EncoderPhase } from '../frame/encoder.js';
 import { GzFramer } from '../gz/framer.js';
 import { Flush, Stop } from '../io/codec.js';
 import { ZlibFramer } from '../zlib/framer.js';
@@ -74,14 +74,15 @@ export function deflate(strm: ZStream, flush: number): number {
   const { frame, deflater } = encoder;
   const mode = FLUSHES[flush];
   const io = transferOf(strm);
-  const isFinishing = encoder.stage >= Stage.Finishing;
+  const isFinishing = encoder.phase >= EncoderPhase.Finishing;
   if (!io || (isFinishing && mode !== Flush.Finish)) return fail(strm, Z.Z_STREAM_ERROR);
   if (!io.output.length || (isFinishing && io.input.length)) return fail(strm, Z.Z_BUF_ERROR);
   state.lastFlush = mode;
+  encoder.weakenFlush(mode);
   const isPointless = !io.input.length && mode <= lastFlush && mode !== Flush.Finish && !pendingBytes(state);
   if (isPointless) return fail(strm, Z.Z_BUF_ERROR);
 
-  if (encoder.stage === Stage.Fresh && frame instanceof GzFramer) {
+  if (encoder.phase === EncoderPhase.Fresh && frame instanceof GzFramer) {
     const template = templateOf(state.header.current);
     if (!template) return fail(strm, Z.Z_STREAM_ERROR);
     frame.template = template;
@@ -108,13 +109,13 @@ export function deflateEnd(strm: ZStream): number {
   if (!state) return Z.Z_STREAM_ERROR;
   deflateStates.end(strm);
   state.encoder.release();
-  return state.encoder.stage === Stage.Body ? Z.Z_DATA_ERROR : Z.Z_OK;
+  return state.encoder.phase === EncoderPhase.Body ? Z.Z_DATA_ERROR : Z.Z_OK;
 }
 
 export function deflateCopy(dest: ZStream, source: ZStream): number {
   const state = deflateStates.get(source);
-  if (!state || !dest) return Z.Z_STREAM_ERROR;
-  return deflateStates.create(Object.assign(dest, source), (allocator) =>
+  if (!state) return Z.Z_STREAM_ERROR;
+  return deflateStates.copy(dest, source, (allocator) =>
     copyState(new DeflateState(state.format, state.options, allocator), state),
   );
 }

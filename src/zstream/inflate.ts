@@ -1,11 +1,11 @@
 import { Pause, State } from '../deflate/decode/block-decoder.js';
 import { settleInflater } from '../deflate/decode/stream-inflater.js';
 import { Phase } from '../frame/decoder.js';
-import { Signature } from '../frame/signature.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { Field } from '../gz/header.js';
 import { Flush, Stop } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
+import { Signature } from '../io/signature.js';
 import { ZlibHeader } from '../zlib/header.js';
 import { copyState } from './clone.js';
 import * as Z from './constants.js';
@@ -117,9 +117,9 @@ export function inflateEnd(strm: ZStream): number {
 
 export function inflateCopy(dest: ZStream, source: ZStream): number {
   const state = inflateStates.get(source);
-  if (!state || !dest) return Z.Z_STREAM_ERROR;
+  if (!state) return Z.Z_STREAM_ERROR;
   settleInflater(state.inflater);
-  return inflateStates.create(Object.assign(dest, source), (allocator) =>
+  return inflateStates.copy(dest, source, (allocator) =>
     copyState(new InflateState(state.wrapper, state.windowBits, allocator), state),
   );
 }

@@ -85,6 +85,12 @@ export class StateTable<State> {
     }
   }
 
+  /** Like `create`, for a twin of `source`. That needs memory of the same kind, so `zalloc` must not have come or gone. */
+  copy(dest: ZStream, source: ZStream, build: (allocator: Allocator | undefined) => State): number {
+    if (!dest || !source.zalloc !== !this.entries.get(source)?.memory) return Z_STREAM_ERROR;
+    return this.create(Object.assign(dest, source), build);
+  }
+
   /** Returns a status. */
   end(stream: ZStream): number {
     const entry = this.entries.get(stream);

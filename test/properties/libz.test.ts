@@ -159,6 +159,8 @@ describe.skipIf(!hasLibz)("against the system's libz", () => {
         fc.constantFrom(0, 0, 0, 0, 1, 2, 2, 3, 4, 5, 6),
       ),
     ),
+    // Empty writes and flushes with nothing new, of which zlib repeats some and skips others.
+    often(14, call('deflate', fc.constant(0), fc.constant(AMPLE), fc.constantFrom(0, 0, 1, 2, 2, 2, 3, 5))),
     often(3, call('deflateParams', amounts, fc.constant(AMPLE), levels, fc.constantFrom(0, 0, 0, 1, 2, 3, 4, 5))),
     often(2, call('deflateSetDictionary', dictionaries)),
     call('deflateTune', fc.nat(40), fc.nat(258), fc.nat(258), fc.integer({ min: 1, max: 500 })),
@@ -212,6 +214,13 @@ describe.skipIf(!hasLibz)("against the system's libz", () => {
         if (next[0] === 'deflateSetDictionary' && ours.result === z.Z_OK) dictionary = hex(next[1]);
         streams = [streams[0] + ours.output, streams[1] + theirs.output];
         if (next[0] !== 'deflate' || ours.result < 0 || [z.Z_NO_FLUSH, z.Z_BLOCK].includes(next[3])) continue;
+        if ([z.Z_SYNC_FLUSH, z.Z_FULL_FLUSH].includes(next[3])) {
+          expect([ours.output.slice(-8), theirs.output.slice(-8)], `call ${index}: ${next}`).toEqual([
+            '0000ffff',
+            '0000ffff',
+          ]);
+        }
+        expect(Boolean(ours.output), `call ${index}: ${next}`).toBe(Boolean(theirs.output));
         const options = { dictionary, ...(ours.result === z.Z_OK && UNFINISHED) };
         expect(FORMATS[format].nodeDecode(hex(streams[0]), options)).toEqual(
           FORMATS[format].nodeDecode(hex(streams[1]), options),

@@ -1,5 +1,6 @@
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { decompress, gunzip, gzip, unzlib } from '../../src/index.js';
+import { allocationsOf } from '../support/allocations.js';
 import { concat, mixture, prose } from '../support/data.js';
 import { FORMAT_NAMES, FORMATS } from '../support/formats.js';
 import { failureOf, runShape, SHAPES } from '../support/io.js';
@@ -45,16 +46,7 @@ test.for([
 test('a false size field causes no large allocation', () => {
   const stream = gzip(text);
   stream.set([0xff, 0xff, 0xff, 0x3f], stream.length - 4);
-  const sizes = [0];
-  const spy = new Proxy(Uint8Array, {
-    construct(Real, args) {
-      if (typeof args[0] === 'number') sizes.push(args[0]);
-      return new Real(...args);
-    },
-  });
-  vi.stubGlobal('Uint8Array', spy);
-  const error = failureOf(() => gunzip(stream));
-  vi.unstubAllGlobals();
+  const { result: error, sizes } = allocationsOf(() => failureOf(() => gunzip(stream)));
   expect(error.code).toBe('BAD_CHECKSUM');
   expect(Math.max(...sizes)).toBeLessThan(200_000);
 });

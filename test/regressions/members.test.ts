@@ -58,11 +58,19 @@ describe.for(Object.entries(decoders))('%s', ([, decode]) => {
     }
   });
 
+  test('members after padding are read, and no advice would drop them', () => {
+    const padded = concat(first, new Uint8Array(300), second, utf8('\r\n'), first);
+    expect(outcome(padded, {}, 7)).toEqual([concat(one, two, one), undefined]);
+    expect(outcome(padded, { trailing: 'reject' })).toEqual([one, 'TRAILING_DATA']);
+    expect(outcome(padded, { trailing: 'ignore' })).toEqual([one, undefined]);
+    expect(decode(concat(padded, [65])).error.message).not.toContain('ignore');
+  });
+
   test('other trailing bytes are reported, where they start, after all data', () => {
     for (const [junk, at] of [
       [utf8('junk'), 0],
       [[0x1f, 0], 0],
-      [concat([0, 0], second), 2],
+      [[0, 0, 0x1f, 0], 2],
     ]) {
       const { output, error } = decode(concat(first, second, junk));
       expect([output, error.code, error.offset]).toEqual([

@@ -36,9 +36,10 @@ export class Inflater extends BlockDecoder {
     const { workspace } = this;
     if (active.workspace !== workspace) active.workspace = workspace;
     if (workspace.tenant !== this) {
-      workspace.tenant?.moveOut?.();
-      workspace.tenant = this as Tenant;
+      workspace.vacate();
       this.moveIn();
+      // Last, so that an exception leaves the workspace to nobody.
+      workspace.tenant = this as Tenant;
     }
     if (this.outputPos + count > workspace.outputEnd) {
       workspace.output.copyWithin(0, this.outputPos - this.windowSize, this.outputPos);

@@ -35,8 +35,7 @@ export function createStreamInflater(windowSize: number, allocator: Allocator | 
 
 /** Brings all of an inflater's state into its own fields and memory. */
 export function settleInflater({ workspace }: Inflater): void {
-  workspace.tenant?.moveOut?.();
-  workspace.tenant = undefined;
+  workspace.vacate();
 }
 
 export function inflaterMemory(windowSize: number): number {

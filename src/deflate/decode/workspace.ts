@@ -52,6 +52,11 @@ export class Workspace {
     this.inputView = wordView((this.input = slab(Uint8Array, windowSize / Input.PiecesPerWindow)));
     this.outputView = wordView((this.output = slab(Uint8Array, this.outputEnd + Margin.CopyGroup)));
   }
+
+  vacate(): void {
+    this.tenant?.moveOut?.();
+    this.tenant = undefined;
+  }
 }
 
 let shared: Workspace | undefined;

@@ -72,6 +72,10 @@ export class Deflater {
       this.requested = settings;
   }
 
+  weakenFlush(flush: Flush): void {
+    if (this.flushed !== Flush.Finish) this.flushed = Math.min(this.flushed, flush);
+  }
+
   /** How much of the input taken so far is not yet in a written block. */
   heldBytes(): number {
     return this.window.end - this.window.position + this.unwrittenBytes();
