@@ -1,6 +1,7 @@
 // Tasks for the thread tests. `log` is shared memory, in which they leave evidence of what they were asked to do.
 import { Readable } from 'node:stream';
 import { BytesWriter, gunzip, write } from '../../dist/index.js';
+import { FileReader, FileWriter } from '../../dist/node.js';
 
 export const Log = { Closes: 0, Finishes: 1, Flushes: 2, Bytes: 3, Wrong: 4, Returns: 5, Length: 6 };
 
@@ -71,6 +72,8 @@ export const crashing = () => (setTimeout(() => Promise.reject(failure('crash'))
 export const corrupt = () => ({ read: () => gunzip(new Uint8Array([0x1f, 0x8b])) });
 export const nodeStream = () => Readable.from([Uint8Array.of(1, 2), Uint8Array.of(3)]);
 export const encoder = () => new write.GzEncoder(new BytesWriter());
+export const fileWriter = (file) => new FileWriter(file);
+export const fileReader = (file) => new FileReader(file);
 export const uncloneable = () => ({ write: ({ length }) => length, flush() {}, finish: () => () => {} });
 export const throwing = (_, isCloneable) => Promise.reject(isCloneable ? 'plain text' : Symbol('odd'));
 export default () => ({});
