@@ -53,6 +53,7 @@ const read = (folder, name) => fs.readFileSync(join(folder, name));
 describe.skipIf(!hasGnuGzip)('as GNU gzip does', () => {
   const named = gzip(text, { header: { filename: 'stored', mtime: 1e9 } });
   const link = (path, folder) => fs.symlinkSync(join(folder, 'a'), path);
+  const withMode = (mode) => (path) => (fs.writeFileSync(path, text), fs.chmodSync(path, mode));
   const hardLink = (path, folder) => fs.linkSync(join(folder, 'a'), path);
 
   test.for([
@@ -67,6 +68,12 @@ describe.skipIf(!hasGnuGzip)('as GNU gzip does', () => {
     ['-dN @a.gz', { 'a.gz': named, stored: 'old' }],
     ['-dc @a.gz @a.gz', { 'a.gz': packed }],
     ['-dcf @a @b.gz @c', { a: text, 'b.gz': packed, c: 'x' }],
+    ['-dcf @a', { a: concat(packed, text) }],
+    ['-dcf @a', { a: concat(packed, packed, [10, 10, 0, 0x1f], text) }],
+    ['-dcf @a @b', { a: concat(packed, [10]), b: concat([0], packed) }],
+    ['-dcf @a', { a: packed.subarray(0, -1) }],
+    ['-f @a @b', { a: withMode(0o4755), b: withMode(0o2755) }],
+    ['@a', { a: withMode(0o1644) }],
     ['@a', { a: text, 'a.gz': packed }],
     ['-f @a', { a: 'new', 'a.gz': packed }],
     ['@a.gz', { 'a.gz': packed }],
@@ -185,6 +192,11 @@ test('the number of threads does not change the output', async () => {
   expect(outputs.slice(1)).toEqual([outputs[0], outputs[0]]);
 });
 
+test.for(['-d', '-dcf'])('%s reads on past padding between members', async (args) => {
+  const stdin = concat(gzip('one\n'), new Uint8Array(300), gzip('two\n'));
+  expect(await flate2('', args, { stdin })).toEqual({ status: 0, stdout: utf8('one\ntwo\n'), stderr: '' });
+});
+
 test('standard input can be tested, listed and passed through', async () => {
   expect((await flate2('', '-tv', { stdin: gzip('') })).stderr).toMatch(/^stdin: 0.0% .* OK\n$/);
   expect((await flate2('', '-lq', { stdin: packed })).stdout.toString()).toMatch(/ 50000 .* stdout\n$/);
@@ -260,7 +272,7 @@ describe.skipIf(process.platform === 'win32')('nothing is lost', () => {
   test('when the disk fills', () => {
     const folder = folderWith({ a: large });
     const { status, stderr } = shell(folder, 'ulimit -f 100; flate2 a');
-    expect([status, stderr.toString()]).toEqual([1, 'flate2: a: file too large\n']);
+    expect([status, stderr.toString()]).toEqual([1, 'flate2: a.gz: file too large\n']);
     expectUntouched(folder);
     expect(shell(folder, 'flate2 -c a >/dev/full').status).toBe(1);
   });

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { ignore } from '../async/event-loop.js';
+import { readChunks } from './descriptors.js';
+import { restoreArguments } from './raw-names.js';
 import { run } from './run.js';
 
 function version(): string {
@@ -13,9 +15,9 @@ function version(): string {
 process.stderr.on('error', ignore);
 
 process.exitCode = await run(
-  process.argv.slice(2),
+  restoreArguments(process.argv.slice(2)),
   {
-    input: () => process.stdin,
+    input: () => readChunks(0),
     outputFd: 1,
     writeError: (text) => void process.stderr.write(text),
     isTerminal: { input: isatty(0), output: isatty(1), error: isatty(2) },

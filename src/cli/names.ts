@@ -1,6 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import type { Format } from '../frame/options.js';
 import type { Command } from './arguments.js';
+import { raw } from './raw-names.js';
 
 /** Each suffix, its format, and what replaces it on decompressing. The first of each format is the one we write. */
 const SUFFIXES: readonly (readonly [suffix: string, format: Format, replacement: string])[] = [
@@ -41,8 +42,8 @@ export function storedPath(input: string, stored: string | undefined): string | 
 
 /** Escapes what a terminal would act on, or what would disguise the text around it. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (character) => {
-    const code = character.charCodeAt(0);
+  return text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu, (character) => {
+    const code = /\p{Cs}/u.test(character) ? raw(character)[0] : character.charCodeAt(0);
     return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u${code.toString(16).padStart(4, '0')}`;
   });
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import {
+  type BigIntStats,
   closeSync,
   fchmodSync,
   fchownSync,
@@ -10,88 +11,125 @@ import {
   openSync,
   renameSync,
   rmSync,
-  type Stats,
-  writeSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { hasCode } from '../io/traits.js';
+import { OutputError, writeFully } from './descriptors.js';
+import { raw } from './raw-names.js';
+import { describeError, type Reporter } from './reporter.js';
+import type { SignalGuard } from './signals.js';
 
-const FATAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+export const NANOSECONDS_PER_SECOND: bigint = 1_000_000_000n;
 
-/** Writes all of `bytes`. Node's own stdout stream overlooks a short write to a file, as on a full disk. */
-export async function writeFully(fd: number, bytes: Uint8Array): Promise<void> {
-  for (let written = 0; written < bytes.length;) {
-    try {
-      written += writeSync(fd, bytes, written);
-    } catch (error) {
-      if (!hasCode(error, 'EAGAIN')) throw error;
-      await setTimeout(1);
-    }
+/** What an output takes over from its input. */
+export type Attributes = Pick<BigIntStats, 'mode' | 'uid' | 'gid' | 'atimeNs' | 'mtimeNs'>;
+
+export function exists(path: string): boolean {
+  return lstatSync(raw(path), { throwIfNoEntry: false }) !== undefined;
+}
+
+/**
+ * Node cuts a time to microseconds, and an output that is older than its input makes `make` build it for ever. So this
+ * rounds up, to the middle of a microsecond, which no double's error leaves. It is text because Node takes a negative
+ * number for now.
+ */
+function timeArgument(nanoseconds: bigint): string {
+  const [whole, fraction] = [
+    Number(nanoseconds / NANOSECONDS_PER_SECOND),
+    Number(nanoseconds % NANOSECONDS_PER_SECOND),
+  ];
+  return String(whole + (fraction && (Math.ceil(fraction / 1000) + 0.5) / 1e6));
+}
+
+/** Returns the error, if `action` throws one. */
+function attempt(action: () => void): unknown {
+  try {
+    return action();
+  } catch (error) {
+    return error;
   }
 }
 
-export function exists(path: string): boolean {
-  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+/** Puts the folder's list of names on the disk. Not every system can, and a folder may be closed to reading. */
+function syncFolder(folder: string): void {
+  let fd: number | undefined;
+  const error = attempt(() => fsyncSync((fd = openSync(raw(folder), 'r'))));
+  if (fd !== undefined) closeSync(fd);
+  if (error && !['EACCES', 'EBADF', 'EINVAL', 'EISDIR', 'ENOTSUP', 'EPERM'].some((code) => hasCode(error, code)))
+    throw error;
 }
 
 /** An output file that has a temporary name until it is complete, and is removed if it never is. */
 export class PendingFile {
-  readonly fd: number;
-  private readonly path: string;
+  private readonly fd: number;
+  private readonly temporaryPath: string;
 
-  constructor(besidePath: string) {
-    this.path = join(dirname(besidePath), `.flate2-${randomBytes(6).toString('hex')}`);
-    for (const signal of FATAL_SIGNALS) process.on(signal, this.onSignal);
+  constructor(
+    private readonly target: string,
+    private readonly signals: SignalGuard,
+    private readonly reporter: Reporter,
+  ) {
+    this.temporaryPath = join(dirname(target), `.flate2-${randomBytes(6).toString('hex')}`);
+    signals.protect(() => this.removeTemporaryName());
     try {
       // Private until it has the input's owner and mode.
-      this.fd = openSync(this.path, 'wx', 0o600);
+      this.fd = openSync(raw(this.temporaryPath), 'wx', 0o600);
     } catch (error) {
-      this.stopListening();
-      throw error;
+      throw new OutputError(target, error);
     }
   }
 
-  /** Gives the file its attributes and its name. Returns false if that name is taken and may not be overwritten. */
-  commit(path: string, like: Stats, mtimeSeconds: number, overwrites: boolean): boolean {
-    let mode = like.mode & 0o7777;
+  write(bytes: Uint8Array): Promise<void> {
+    return writeFully(this.fd, bytes, this.target);
+  }
+
+  /**
+   * Gives the file its attributes and its name, and puts both on the disk, since the input is about to go. Returns false
+   * if that name is taken and may not be overwritten.
+   */
+  async commit(path: string, attributes: Attributes, overwrites: boolean): Promise<boolean> {
     try {
-      fchownSync(this.fd, like.uid, like.gid);
-    } catch {
-      // Only root may give a file away. Under another owner, set-id bits would grant that owner's rights.
-      mode &= 0o777;
+      this.takeOver(attributes, path);
+      fsyncSync(this.fd);
+      await this.signals.deliver();
+      if (!this.takeName(path, overwrites)) return false;
+      syncFolder(dirname(path));
+    } catch (error) {
+      throw new OutputError(path, error);
     }
-    fchmodSync(this.fd, mode);
-    futimesSync(this.fd, like.atimeMs / 1000, mtimeSeconds);
-    // The input is about to go, so the output must be on the disk first.
-    fsyncSync(this.fd);
-    if (!overwrites) {
-      try {
-        // Unlike a rename, this fails if the name was taken in the meantime.
-        linkSync(this.path, path);
-        return true;
-      } catch {
-        if (exists(path)) return false;
-      }
-    }
-    renameSync(this.path, path);
+    await this.signals.deliver();
     return true;
   }
 
-  /** Removes the temporary name. Call it on every path. */
+  /** Call it on every path. */
   dispose(): void {
-    this.stopListening();
-    rmSync(this.path, { force: true });
+    this.removeTemporaryName();
     closeSync(this.fd);
   }
 
-  private stopListening(): void {
-    for (const signal of FATAL_SIGNALS) process.off(signal, this.onSignal);
+  private takeOver({ mode, uid, gid, atimeNs, mtimeNs }: Attributes, path: string): void {
+    const { fd } = this;
+    // Any member may set the group, but only root the owner. That comes last: the others need the file to be ours.
+    attempt(() => fchownSync(fd, -1, Number(gid)));
+    const refusals = [
+      attempt(() => fchmodSync(fd, Number(mode) & 0o777)),
+      attempt(() => futimesSync(fd, timeArgument(atimeNs), timeArgument(mtimeNs))),
+    ];
+    attempt(() => fchownSync(fd, Number(uid), -1));
+    for (const error of refusals) if (error) this.reporter.warn(`${path}: ${describeError(error)}`);
   }
 
-  private readonly onSignal = (signal: NodeJS.Signals): void => {
-    this.dispose();
-    // Dying of the signal itself tells a shell to stop its script too.
-    process.kill(process.pid, signal);
-  };
+  private takeName(path: string, overwrites: boolean): boolean {
+    if (!overwrites) {
+      // Unlike a rename, this fails if the name was taken in the meantime. Not every file system can link.
+      if (!attempt(() => linkSync(raw(this.temporaryPath), raw(path)))) return true;
+      if (exists(path)) return false;
+    }
+    renameSync(raw(this.temporaryPath), raw(path));
+    return true;
+  }
+
+  private removeTemporaryName(): void {
+    rmSync(raw(this.temporaryPath), { force: true });
+  }
 }

@@ -1,0 +1,179 @@
+import { type BigIntStats, closeSync, fstatSync, lstatSync, openSync, statSync, unlinkSync } from 'node:fs';
+import { crc32 } from '../checksum/sums.js';
+import { hasCode } from '../io/traits.js';
+import type { Command } from './arguments.js';
+import { type Conversion, convert } from './convert.js';
+import { OutputError, readChunks, STDOUT, writeFully } from './descriptors.js';
+import type { Input } from './input.js';
+import type { ListedFile } from './listing.js';
+import { recognise, storedPath, suffixToWrite } from './names.js';
+import { exists, NANOSECONDS_PER_SECOND, PendingFile } from './output.js';
+import { raw } from './raw-names.js';
+import { describeError, type Reporter, type Stdio } from './reporter.js';
+import { SignalGuard } from './signals.js';
+
+const enum Mode {
+  SetUser = 0o4000,
+  SetGroup = 0o2000,
+  Sticky = 0o1000,
+}
+
+/** What the command does with each file. An error in one does not stop the next. */
+export class Batch {
+  readonly listed: ListedFile[] = [];
+  private readonly signals: SignalGuard = new SignalGuard();
+
+  constructor(
+    private readonly command: Command,
+    private readonly stdio: Stdio,
+    private readonly reporter: Reporter,
+  ) {}
+
+  /** Only a failure of standard output ends it early. */
+  async processAll(): Promise<void> {
+    try {
+      for (const file of this.command.files) await this.process(file);
+    } finally {
+      await this.signals.release();
+    }
+  }
+
+  private async process(file: string): Promise<void> {
+    const { command, reporter } = this;
+    let name = file === '-' ? 'stdin' : file;
+    reporter.startFile();
+    try {
+      if (file === '-') return await this.processStdin();
+      const withSuffix = file + suffixToWrite(command);
+      if (command.action !== 'compress' && !exists(file) && exists(withSuffix)) name = withSuffix;
+      await this.processFile(name);
+    } catch (error) {
+      if (error instanceof OutputError) {
+        if (error.path === STDOUT && (file === '-' || !this.isInPlace())) throw error;
+        return reporter.error(`${error.path}: ${describeError(error.cause)}`);
+      }
+      const isMangled = hasCode(error, 'ENOENT') && name.includes('\ufffd');
+      const advice = isMangled ? '; a name that is not UTF-8 was changed on its way here: use standard input' : '';
+      reporter.error(`${name}: ${describeError(error)}${advice}`);
+    }
+  }
+
+  private isInPlace(): boolean {
+    const { toStdout, action } = this.command;
+    return !toStdout && (action === 'compress' || action === 'decompress');
+  }
+
+  private async processStdin(): Promise<void> {
+    const { command, stdio } = this;
+    if (command.action !== 'compress' && stdio.isTerminal.input && !command.force) {
+      throw new Error('compressed data not read from a terminal; use -f to force it');
+    }
+    await this.signals.release();
+    await this.stream({ name: 'stdin', chunks: stdio.input() });
+  }
+
+  private async processFile(name: string): Promise<void> {
+    const { command, reporter } = this;
+    const isInPlace = this.isInPlace();
+    if (isInPlace && !command.force && lstatSync(raw(name)).isSymbolicLink()) {
+      throw new Error('is a symbolic link; use -f to follow it');
+    }
+    const found = statSync(raw(name), { bigint: true });
+    if (found.isDirectory()) return reporter.warn(`${name} is a directory -- ignored`);
+    const objection = isInPlace && objectionToReplacing(found, command.force);
+    if (objection) return reporter.warn(`${name} ${objection}`);
+    const target = isInPlace ? this.targetFor(name) : '';
+    if (target === undefined) return;
+
+    const fd = openSync(raw(name), 'r');
+    const input = { name, stats: fstatSync(fd, { bigint: true }), chunks: readChunks(fd) };
+    try {
+      await (isInPlace ? this.replace(input, target) : this.stream(input));
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  /** The output's path by the input's name, or `undefined` after saying why there is none. */
+  private targetFor(name: string): string | undefined {
+    const { command, reporter } = this;
+    const known = recognise(name, command);
+    if (command.action === 'compress') {
+      const suffix = suffixToWrite(command);
+      const looksCompressed = known && (known.format === (command.format ?? 'gzip') || known.suffix === suffix);
+      if (command.force || !looksCompressed) return name + suffix;
+      reporter.note(`${name} already has ${known.suffix} suffix -- unchanged`);
+    } else if (known) return known.plainPath;
+    else if (command.verbosity !== 'quiet') reporter.warn(`${name}: unknown suffix -- ignored`);
+    return undefined;
+  }
+
+  /** Tests, lists, or writes to standard output. */
+  private async stream(input: Input): Promise<void> {
+    const { command, stdio, reporter } = this;
+    const { action } = command;
+    if (action === 'compress' && stdio.isTerminal.output && !command.force) {
+      throw new Error('compressed data not written to a terminal; use -f to force it');
+    }
+    let crc = 0;
+    const result = await convert(input, command, reporter, async (bytes): Promise<void> => {
+      if (action === 'list') crc = crc32(bytes, crc);
+      else if (action !== 'test') await writeFully(stdio.outputFd, bytes, STDOUT);
+    });
+    if (action !== 'list')
+      return reporter.summary(input.name, result.plain, result.compressed, action === 'test' ? ' OK' : '');
+    const byName = input.stats ? (recognise(input.name, command)?.plainPath ?? input.name) : 'stdout';
+    const { path, mtimeNs } = this.restored(input, result, byName);
+    this.listed.push({ ...result, name: path, crc, mtime: new Date(Number(mtimeNs) / 1e6) });
+  }
+
+  /** The input goes only once the output is complete, on the disk, and under its own name. */
+  private async replace(input: Input & { stats: BigIntStats }, target: string): Promise<void> {
+    const { command, reporter } = this;
+    const { name, stats } = input;
+    const refuse = (path: string): void => reporter.warn(`${path} already exists; not overwritten`);
+    const mayBeRenamed = command.action === 'decompress' && command.usesName;
+    if (!mayBeRenamed && !command.force && exists(target)) return refuse(target);
+
+    const output = new PendingFile(target, this.signals, reporter);
+    try {
+      const result = await convert(input, command, reporter, (bytes) => output.write(bytes));
+      const { path, mtimeNs } = this.restored(input, result, target);
+      if (exists(path) && isSameFile(path, name)) throw new Error('the output would replace the input');
+      if (!(await output.commit(path, { ...stats, mtimeNs }, command.force))) return refuse(path);
+
+      const now = statSync(raw(name), { bigint: true });
+      const hasChanged = now.size !== stats.size || now.mtimeNs !== stats.mtimeNs || now.ino !== stats.ino;
+      if (hasChanged) reporter.warn(`${name} changed while it was read -- kept`);
+      // Trailing bytes are in no output, so their file stays.
+      const keeps = command.keep || hasChanged || result.hasTrailingData;
+      if (!keeps) unlinkSync(raw(name));
+      reporter.summary(name, result.plain, result.compressed, ` -- ${keeps ? 'created' : 'replaced with'} ${path}`);
+    } finally {
+      output.dispose();
+    }
+  }
+
+  /** The output's path and time: with `-N`, from the header where it has them. */
+  private restored({ name, stats }: Input, { header }: Conversion, target: string): { path: string; mtimeNs: bigint } {
+    const stored = this.command.usesName ? header : undefined;
+    const mtimeNs = stored?.mtime ? BigInt(stored.mtime) * NANOSECONDS_PER_SECOND : (stats?.mtimeNs ?? 0n);
+    return { path: storedPath(name, stored?.filename) ?? target, mtimeNs };
+  }
+}
+
+/** Why gzip would leave a file alone, if it would. */
+function objectionToReplacing(stats: BigIntStats, isForced: boolean): string | undefined {
+  const mode = Number(stats.mode);
+  if (!stats.isFile()) return 'is not a directory or a regular file -- ignored';
+  if (mode & Mode.SetUser) return 'is set-user-ID on execution -- ignored';
+  if (mode & Mode.SetGroup) return 'is set-group-ID on execution -- ignored';
+  if (isForced) return undefined;
+  if (mode & Mode.Sticky) return 'has the sticky bit set -- ignored';
+  return stats.nlink > 1 ? 'has other links -- unchanged' : undefined;
+}
+
+function isSameFile(...paths: [string, string]): boolean {
+  const [first, second] = paths.map((path) => lstatSync(raw(path), { bigint: true }));
+  return first.ino === second.ino && first.dev === second.dev;
+}
