@@ -14,10 +14,10 @@ export function run(cwd, command, ...args) {
   }
 }
 
-/** A project outside the checkout that has installed the package from `source`, and holds the consumer's files. */
-export function installFrom(source) {
+/** A project outside the checkout that has installed the package from `source`, and holds the files of `fixtures`. */
+export function installFrom(source, fixtures = ['consumer']) {
   const folder = mkdtempSync(join(tmpdir(), 'flate2-consumer-'));
-  cpSync(join(import.meta.dirname, 'consumer'), folder, { recursive: true });
+  for (const name of fixtures) cpSync(join(import.meta.dirname, name), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   run(folder, 'npm', 'install', source(folder));
   return folder;
@@ -26,4 +26,10 @@ export function installFrom(source) {
 export function tarball(folder) {
   run(ROOT, 'npm', 'pack', '--pack-destination', folder);
   return join(folder, run(folder, 'sh', '-c', 'ls *.tgz').trim());
+}
+
+/** Returns what `tsc` has to say about `files`. */
+export function checkTypes(folder, tsc, ...files) {
+  const options = ['--noEmit', '--strict', '--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
+  return run(folder, tsc, ...options, '--module', 'node16', ...files);
 }

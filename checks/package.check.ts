@@ -9,7 +9,7 @@ import { minify } from 'terser';
 import { build as vite } from 'vite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launchChromium, RUNTIMES } from './runtimes.js';
-import { installFrom, ROOT, run, tarball, tool } from './install.js';
+import { checkTypes, installFrom, ROOT, run, tarball, tool } from './install.js';
 
 const folders = {};
 let expectedSums;
@@ -36,8 +36,7 @@ describe.for(['npm pack', 'a git URL'])('installed from %s', (source) => {
   test('its types resolve', () => {
     const folder = folders[source];
     cpSync(join(folder, 'types.mts'), join(folder, 'types.cts'));
-    const options = ['--noEmit', '--strict', '--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types')];
-    expect(run(folder, tool('tsc'), ...options, '--module', 'node16', 'types.mts', 'types.cts')).toBe('');
+    expect(checkTypes(folder, tool('tsc'), 'types.mts', 'types.cts')).toBe('');
   });
 });
 

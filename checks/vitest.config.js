@@ -1,3 +1,5 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({ test: { include: ['checks/*.check.ts'], testTimeout: 240_000, hookTimeout: 480_000 } });
+export default defineConfig({
+  test: { include: ['checks/*.check.ts'], fileParallelism: false, testTimeout: 240_000, hookTimeout: 480_000 },
+});
