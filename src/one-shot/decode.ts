@@ -1,6 +1,6 @@
 import { createDeframer, type DecoderFormat } from '../codecs/decoders.js';
 import { Inflater } from '../deflate/decode/inflater.js';
-import { sharedWorkspace } from '../deflate/decode/workspace.js';
+import { sharedWorkspace } from '../deflate/decode/loops/workspace.js';
 import { Decoder, type Deframer, Extent } from '../frame/decoder.js';
 import { type InflateOptions, outputLimitOf, windowSizeOf } from '../frame/options.js';
 import { GzDeframer } from '../gz/deframer.js';

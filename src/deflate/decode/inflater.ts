@@ -1,6 +1,6 @@
 import type { Stop, Transfer } from '../../io/codec.js';
 import { BlockDecoder } from './block-decoder.js';
-import { active, type Tenant, type Workspace } from './workspace.js';
+import { active, type Tenant, type Workspace } from './loops/workspace.js';
 
 /**
  * Decodes a raw DEFLATE stream in a workspace, and moves the output from there to the caller. Its stream survives only

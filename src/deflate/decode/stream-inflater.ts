@@ -1,8 +1,8 @@
 import { allocate, type Allocator, type Layout, measure } from '../slab.js';
-import { List } from './cells.js';
 import { historyOf } from './history.js';
 import { Inflater } from './inflater.js';
-import { sharedWorkspace, type Tenant, Windows, Workspace } from './workspace.js';
+import { List } from './loops/cells.js';
+import { sharedWorkspace, type Tenant, Windows, Workspace } from './loops/workspace.js';
 
 /** Keeps its tables and history while other decoders use the shared workspace. */
 class SharingInflater extends Inflater implements Tenant {

@@ -1,6 +1,6 @@
 import { Limit, LitLen, Slot } from '../format.js';
 import type { Slab } from '../slab.js';
-import { AllSlots } from './blocks/codebook.js';
+import { AllSlots } from './loops/memory.js';
 
 /**
  * A literal's token is its byte. A match's token is:

@@ -1,11 +1,11 @@
 import { BlockType, Distance, fixedCodeLength, Limit, LitLen, Slot, slotExtraBits } from '../../format.js';
 import type { Slab } from '../../slab.js';
 import { active } from '../active.js';
+import { HuffmanCode, reverseBits } from '../loops/huffman.js';
+import { MAX_DISTANCE_CODEWORD, setTokenCode, writeTokens } from '../loops/token-encoder.js';
 import type { Tokens } from '../tokens.js';
 import type { BitBuffer } from './bit-buffer.js';
 import { DynamicHeader } from './dynamic-header.js';
-import { HuffmanCode, reverseBits } from './huffman.js';
-import { MAX_DISTANCE_CODEWORD, setTokenCode, writeTokens } from './token-encoder.js';
 
 const enum Bits {
   BlockHeader = 3,

@@ -1,8 +1,8 @@
 import { Limit, LitLen, Precode, PRECODE_ORDER, precodeExtraBits, shortestRun, Slot } from '../../format.js';
 import type { Slab } from '../../slab.js';
 import { active } from '../active.js';
-import { AllSlots } from './codebook.js';
-import { HuffmanCode } from './huffman.js';
+import { HuffmanCode } from '../loops/huffman.js';
+import { AllSlots } from '../loops/memory.js';
 
 const enum Item {
   SymbolMask = 31,

@@ -1,8 +1,8 @@
 import { Limit } from '../../format.js';
 import { active } from '../active.js';
 import { Size } from '../geometry.js';
+import { extendMatch, Hash, hashAt } from '../matches/window.js';
 import { putLiteral, putMatch } from '../tokens.js';
-import { extendMatch, Hash, hashAt } from './window.js';
 
 /** Level 1: one probe per position, and every match found is taken. It keeps no chains. */
 export function parseFast(stop: number): void {

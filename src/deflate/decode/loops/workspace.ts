@@ -1,6 +1,6 @@
-import { wordView } from '../../io/memory.js';
-import { Limit } from '../format.js';
-import { separateArrays, type Slab } from '../slab.js';
+import { wordView } from '../../../io/memory.js';
+import { Limit } from '../../format.js';
+import { separateArrays, type Slab } from '../../slab.js';
 import { List } from './cells.js';
 
 export const enum Margin {
