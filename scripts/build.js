@@ -4,7 +4,6 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
-import { shortenNames } from './shorten-names.js';
 
 const TYPED = {
   index: 'index',
@@ -61,7 +60,6 @@ async function bundle(entries, from, to, format, plugins = []) {
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
 for (const extension of ['.d.ts', '.d.cts']) await bundle(TYPED, '.d.ts', extension, 'es', [dts()]);
-const shorten = shortenNames('dist');
-await bundle({ ...LIBRARY, ...PROGRAMS }, '.js', '.js', 'es', [shorten]);
-await bundle(LIBRARY, '.js', '.cjs', 'cjs', [shorten]);
+await bundle({ ...LIBRARY, ...PROGRAMS }, '.js', '.js', 'es');
+await bundle(LIBRARY, '.js', '.cjs', 'cjs');
 chmodSync('dist/cli.js', 0o755);

@@ -1,5 +1,6 @@
-import { allocate } from '../deflate/slab.js';
-import { deflaterLayout, Encoder } from '../frame/encoder.js';
+import { OwnResources } from '../deflate/encode/own-resources.js';
+import type { Resources } from '../deflate/encode/resources.js';
+import { Encoder } from '../frame/encoder.js';
 import type { AllocatorOption, DeflateOptions, Format } from '../frame/options.js';
 import { RAW_FRAMER } from '../frame/raw.js';
 import { GzFramer, type GzipOptions } from '../gz/framer.js';
@@ -13,5 +14,9 @@ export function createEncoder(format: Format, options: EncoderOptions & GzEncode
   checkChoice(format, 'format', ['raw', 'zlib', 'gzip']);
   const { header, allocator } = checkObject(options, 'options');
   const frame = format === 'gzip' ? new GzFramer(header) : format === 'zlib' ? new ZlibFramer() : RAW_FRAMER;
-  return new Encoder(frame, options, allocator && allocate(deflaterLayout(options), allocator));
+  return new Encoder(
+    frame,
+    options,
+    allocator && ((geometry, settings): Resources => new OwnResources(geometry, settings, allocator)),
+  );
 }

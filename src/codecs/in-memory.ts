@@ -1,9 +1,9 @@
 import { adler32 } from '../checksum/sums.js';
 import { inflaterMemory } from '../deflate/decode/stream-inflater.js';
 import { settingsFor, type Strategy } from '../deflate/encode/levels.js';
-import { measure } from '../deflate/slab.js';
+import { deflaterMemory } from '../deflate/encode/own-resources.js';
 import type { Decoder } from '../frame/decoder.js';
-import { deflaterLayout, type Encoder } from '../frame/encoder.js';
+import { type Encoder, geometryFor, settingsOf } from '../frame/encoder.js';
 import { type Format, windowSizeOf } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
@@ -59,7 +59,7 @@ export class Compress {
 
   /** How many bytes an encoder with these options asks its `allocator` for. */
   static memoryNeeded(options: Partial<CompressOptions> = {}): number {
-    return measure(deflaterLayout(options));
+    return deflaterMemory(geometryFor(checkObject(options, 'options')), settingsOf(options));
   }
 
   get totalIn(): number {

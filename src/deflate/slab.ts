@@ -37,9 +37,9 @@ export function measure(layout: Layout<unknown>): number {
 }
 
 /** Runs the layout on arrays carved from one piece of memory. */
-export function allocate<T>(layout: Layout<T>, allocator?: Allocator): T {
+export function allocate<T>(layout: Layout<T>, allocator: Allocator): T {
   const needed = measure(layout);
-  const memory = allocator ? toBytes(allocator(needed), "the allocator's result") : new Uint8Array(needed);
+  const memory = toBytes(allocator(needed), "the allocator's result");
   let offset = memory.byteOffset;
   if (memory.length < needed || offset % ALIGNMENT) {
     throw new RangeError(

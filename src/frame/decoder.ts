@@ -71,6 +71,7 @@ export class Decoder implements Codec {
   error: FlateError | undefined = undefined;
   lifetime: Lifetime = { isOver: false };
   verify: boolean;
+  keepsMemory: boolean = false;
   /** Bytes of the trailer read so far. */
   trailerRead: number = 0;
 
@@ -104,10 +105,14 @@ export class Decoder implements Codec {
     this.startMember(false);
   }
 
+  release(): void {
+    this.inflater.release();
+  }
+
   run(io: Transfer, flush: Flush): Stop {
     if (this.error) throw this.error;
     checkUninterrupted(this.isRunning);
-    this.inflater.makeRoom(0);
+    if (this.phase === Phase.Body) this.inflater.makeRoom(0);
     this.isRunning = true;
     const { read, written } = io;
     const limit = written + this.maxOutput - this.totalOut;
@@ -154,8 +159,10 @@ export class Decoder implements Codec {
           const stop = inflater.run(io, outputEnd);
           if (this.verify && io.written > start) frame.account(io.output.subarray(start, io.written));
           if (inflater.fault) throw new FlateError('BAD_DATA', inflater.fault);
-          if (stop === Stop.End) this.phase = Phase.Trailer;
-          else if (stop !== Stop.NeedOutput || io.written === outputEnd) return stop;
+          if (stop === Stop.End) {
+            this.phase = Phase.Trailer;
+            if (!this.keepsMemory) this.release();
+          } else if (stop !== Stop.NeedOutput || io.written === outputEnd) return stop;
           break;
         }
 

@@ -1,8 +1,7 @@
 import { Deflater } from '../deflate/encode/deflater.js';
-import { DEFAULT_MEM_LEVEL, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
+import { DEFAULT_MEM_LEVEL, type Geometry, geometryOf, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
 import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
-import { giveBackDeflater, takeDeflater } from '../deflate/encode/spare.js';
-import type { Layout } from '../deflate/slab.js';
+import { type Resources, sharedResources } from '../deflate/encode/resources.js';
 import { checkInteger, checkObject } from '../io/arguments.js';
 import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
@@ -40,18 +39,13 @@ export function settingsOf(options: DeflateOptions): Settings {
   return settingsFor(level, strategy);
 }
 
-function memLevelOf({ memLevel = DEFAULT_MEM_LEVEL }: DeflateOptions): number {
-  return checkInteger(memLevel, 'memLevel', 1, MAX_MEM_LEVEL);
-}
-
-/** For a deflater in the caller's memory. */
-export function deflaterLayout(options: DeflateOptions): Layout<Deflater> {
-  const [windowSize, memLevel, settings] = [windowSizeOf(options), memLevelOf(options), settingsOf(options)];
-  return (slab) => new Deflater(slab, windowSize, memLevel, settings, false);
+export function geometryFor(options: DeflateOptions): Geometry {
+  const { memLevel = DEFAULT_MEM_LEVEL } = options;
+  return geometryOf(windowSizeOf(options), checkInteger(memLevel, 'memLevel', 1, MAX_MEM_LEVEL));
 }
 
 /** The one encoder: header, body and trailer, for whichever format `frame` writes. */
-export class Encoder<Frame extends Framer = Framer> implements Codec {
+export class Encoder implements Codec {
   totalIn: number = 0;
   totalOut: number = 0;
   lifetime: Lifetime = { isOver: false };
@@ -63,51 +57,38 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
   /** What the options or the last change of level asked for. */
   settings: Settings;
 
-  private isRunning: boolean = false;
-  private keepsDeflater: boolean = false;
-  private readonly presetDictionary: Uint8Array | undefined;
-  private readonly windowSize: number;
-  private readonly memLevel: number;
+  readonly deflater: Deflater;
+  /** Whether to hold on to the history at the stream's end. */
+  keepsMemory: boolean = false;
 
-  /** Unless it is given a deflater, it takes one when it first needs it. */
+  private isRunning: boolean = false;
+  private readonly presetDictionary: Uint8Array | undefined;
+
   constructor(
-    readonly frame: Frame,
+    readonly frame: Framer,
     options: DeflateOptions,
-    private held?: Deflater,
+    resourcesFor: (geometry: Geometry, settings: Settings) => Resources = sharedResources,
   ) {
     checkEncoderOptions(options, frame.format);
     this.settings = settingsOf(options);
-    this.windowSize = windowSizeOf(options);
-    this.memLevel = memLevelOf(options);
     this.presetDictionary = copyDictionary(options.dictionary);
+    const geometry = geometryFor(options);
+    this.deflater = new Deflater(resourcesFor(geometry, this.settings), geometry, this.settings);
     this.reset();
   }
 
-  get deflater(): Deflater {
-    return (this.held ??= takeDeflater(this.windowSize, this.memLevel, this.settings));
-  }
-
-  /** Takes the deflater now, and keeps it until `release` instead of handing it on at the stream's end. */
-  keepDeflater(): void {
-    this.held = this.deflater;
-    this.keepsDeflater = true;
-  }
-
-  /** Hands on the deflater, if it was taken and not given. */
   release(): void {
-    if (!this.held?.mayAllocate) return;
-    giveBackDeflater(this.held);
-    this.held = undefined;
+    this.deflater.release();
   }
 
   configure(settings: Settings): void {
-    this.held?.configure(settings);
+    this.deflater.configure(settings);
     this.settings = settings;
   }
 
   /** As in zlib, a flush with nothing new before it is repeated only after a call with a weaker `flush`. */
   weakenFlush(flush: Flush): void {
-    this.held?.weakenFlush(flush);
+    this.deflater.weakenFlush(flush);
   }
 
   reset(): void {
@@ -117,7 +98,7 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
     this.lifetime = succeed(this.lifetime);
     this.queue([]);
     this.frame.reset();
-    this.held?.reset();
+    this.deflater.reset();
     if (this.presetDictionary) this.setDictionary(this.presetDictionary);
   }
 
@@ -149,7 +130,7 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
   private advance(io: Transfer, flush: Flush): Stop {
     const { frame } = this;
     if (this.phase === EncoderPhase.Fresh) {
-      this.queue(frame.header(this.settings, this.windowSize));
+      this.queue(frame.header(this.settings, this.deflater.window.size));
       this.phase = EncoderPhase.Body;
     }
     if (this.phase !== EncoderPhase.Trailer) {
@@ -162,7 +143,7 @@ export class Encoder<Frame extends Framer = Framer> implements Codec {
       if (stop !== Stop.End) return stop;
       this.queue(frame.trailer(this.totalIn));
       this.phase = EncoderPhase.Trailer;
-      if (!this.keepsDeflater) this.release();
+      if (!this.keepsMemory) this.release();
     }
     return this.writeFrame(io) ? Stop.End : Stop.NeedOutput;
   }

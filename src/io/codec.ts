@@ -42,6 +42,8 @@ export interface Codec {
   /** Runs until input is used up, output is full or the stream ends. Data errors repeat on every later call. */
   run(io: Transfer, flush: Flush): Stop;
   reset(): void;
+  /** Lets go of the stream's memory, as its end does. Only a reset may follow. */
+  release(): void;
   /** Encoders only: lets a flush stronger than `flush` write its marker again, though no input came in between. */
   weakenFlush?(flush: Flush): void;
 }

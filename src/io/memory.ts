@@ -92,3 +92,9 @@ export function concatenate(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuff
 export function wordView(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
+
+/** The bytes of the elements from `start` to `end`. */
+export function bytesOf(array: Uint16Array | Int32Array, start: number, end: number): Uint8Array {
+  const size = array.BYTES_PER_ELEMENT;
+  return new Uint8Array(array.buffer, array.byteOffset + start * size, (end - start) * size);
+}

@@ -1,6 +1,6 @@
 import { createDeframer, type DecoderFormat } from '../codecs/decoders.js';
 import { Inflater } from '../deflate/decode/inflater.js';
-import { sharedWorkspace } from '../deflate/decode/loops/workspace.js';
+import { sharedDecoderWorkspace } from '../deflate/decode/loops/workspace.js';
 import { Decoder, type Deframer, Extent } from '../frame/decoder.js';
 import { type InflateOptions, outputLimitOf, windowSizeOf } from '../frame/options.js';
 import { GzDeframer } from '../gz/deframer.js';
@@ -21,7 +21,7 @@ const enum Output {
 function decodeAll(frame: Deframer, data: Bytes, options: InflateOptions, callback: unknown): Uint8Array<ArrayBuffer> {
   refuseCallback(options, callback);
   // An option can be a getter that calls this library, so all are read before anything shared is touched.
-  const inflater = new Inflater(sharedWorkspace(), windowSizeOf(options));
+  const inflater = new Inflater(sharedDecoderWorkspace(), windowSizeOf(options));
   const decoder = new Decoder(frame, options, Extent.WholeInput, inflater, outputLimitOf(options, Output.DefaultMax));
   const input = toBytes(data, 'input');
   const pages = new PagedOutput(input);
@@ -34,7 +34,7 @@ function decodeAll(frame: Deframer, data: Bytes, options: InflateOptions, callba
         decoder.run(transfer(input, output), Flush.Finish);
         return output;
       }
-      pages.turnPage();
+      pages.makeRoom();
     }
   } catch (error) {
     if (error instanceof FlateError) error.partial = output ?? pages.join();

@@ -20,7 +20,7 @@ export function encodeAll(
   );
   const encoder = new Encoder(frame, options);
   const pages = new PagedOutput(textToBytes(data, 'input'));
-  while (encoder.run(pages.io, flush) === Stop.NeedOutput && encoder.totalOut <= limit) pages.turnPage();
+  while (encoder.run(pages.io, flush) === Stop.NeedOutput && encoder.totalOut <= limit) pages.makeRoom();
   encoder.release();
   if (encoder.totalOut > limit) throw outputLimitError(limit, 'raise maxOutputLength');
   return pages.join();

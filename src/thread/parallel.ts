@@ -3,7 +3,7 @@ import type { Chunks, Stage } from '../async/stage.js';
 import { combineCrc32 } from '../checksum/crc32-combine.js';
 import type { Settings } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
-import { deflaterLayout, settingsOf } from '../frame/encoder.js';
+import { geometryFor, settingsOf } from '../frame/encoder.js';
 import {
   checkDecoderOptions,
   checkEncoderOptions,
@@ -70,7 +70,7 @@ export class ParallelGzip implements Stage {
     if ((options as DeflateOptions).dictionary !== undefined) refuseGzipDictionary();
     this.options = { level, strategy, windowBits, memLevel };
     // Checks the options here, not in a worker.
-    deflaterLayout(this.options);
+    geometryFor(this.options);
     this.settings = settingsOf(this.options);
     this.frame = new GzFramer(header);
     this.signal = signal;

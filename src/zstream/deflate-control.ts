@@ -75,8 +75,8 @@ export function deflateSetDictionary(
 }
 
 export function deflateGetDictionary(strm: ZStream, dictionary: Uint8Array | null, dictLength: Ref | null): number {
-  const window = deflateStates.get(strm)?.encoder.deflater.window;
-  const history = window?.bytes.subarray(Math.max(window.historyStart, window.end - window.size), window.end);
+  const window = deflateStates.get(strm)?.encoder.deflater.enter().window;
+  const history = window?.memory.bytes.subarray(Math.max(window.historyStart, window.end - window.size), window.end);
   return history && copyHistory(history, dictionary, dictLength) ? Z.Z_OK : Z.Z_STREAM_ERROR;
 }
 
@@ -91,15 +91,16 @@ export function deflatePending(strm: ZStream, pending: Ref | null, bits: Ref | n
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
   if (pending) pending.value = pendingBytes(state);
-  if (bits) bits.value = state.encoder.deflater.writer.bitCount;
+  if (bits) bits.value = state.encoder.deflater.output.bitCount;
   return Z.Z_OK;
 }
 
 export function deflatePrime(strm: ZStream, bits: number, value: number): number {
-  const writer = deflateStates.get(strm)?.encoder.deflater.writer;
-  if (!writer) return Z.Z_STREAM_ERROR;
-  if (!isIntegerIn(bits, 0, 16) || writer.end + 2 * Size.Word > writer.bytes.length) return Z.Z_BUF_ERROR;
-  writer.put(value & ((1 << bits) - 1), bits);
+  const deflater = deflateStates.get(strm)?.encoder.deflater.enter();
+  if (!deflater) return Z.Z_STREAM_ERROR;
+  const { output, geometry } = deflater;
+  if (!isIntegerIn(bits, 0, 16) || output.end + Size.Word > geometry.outputCapacity) return Z.Z_BUF_ERROR;
+  output.put(value & ((1 << bits) - 1), bits);
   return Z.Z_OK;
 }
 

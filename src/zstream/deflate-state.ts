@@ -40,8 +40,8 @@ export class DeflateState {
     allocator: Allocator | undefined,
   ) {
     this.encoder = createEncoder(format, { ...options, allocator });
-    // A copy needs one to be copied into, and zlib lets a stream be inspected after its end.
-    this.encoder.keepDeflater();
+    // zlib lets a stream be inspected after its end.
+    this.encoder.keepsMemory = true;
   }
 
   reset(): void {

@@ -100,8 +100,8 @@ export function deflate(strm: ZStream, flush: number): number {
 }
 
 export function pendingBytes({ encoder }: DeflateState): number {
-  const { writer } = encoder.deflater;
-  return writer.end - writer.start + encoder.frameBytes.length - encoder.frameWritten;
+  const { output } = encoder.deflater;
+  return output.end - output.start + encoder.frameBytes.length - encoder.frameWritten;
 }
 
 export function deflateEnd(strm: ZStream): number {
@@ -115,6 +115,7 @@ export function deflateEnd(strm: ZStream): number {
 export function deflateCopy(dest: ZStream, source: ZStream): number {
   const state = deflateStates.get(source);
   if (!state) return Z.Z_STREAM_ERROR;
+  state.encoder.deflater.workspace.vacate();
   return deflateStates.copy(dest, source, (allocator) =>
     copyState(new DeflateState(state.format, state.options, allocator), state),
   );

@@ -44,12 +44,15 @@ export class InflateState {
   /** Starts afresh with another wrapper, in the same memory. */
   rewrap(wrapper: Wrapper): Decoder {
     this.wrapper = wrapper;
-    return (this.decoder = new Decoder(
+    this.decoder = new Decoder(
       createDeframer(wrapper, undefined, this.inflater.windowSize),
       {},
       Extent.OneStream,
       this.inflater,
-    ));
+    );
+    // zlib lets a stream be inspected after its end.
+    this.decoder.keepsMemory = true;
+    return this.decoder;
   }
 
   reset(): void {

@@ -1,5 +1,4 @@
 import { Pause, State } from '../deflate/decode/block-decoder.js';
-import { settleInflater } from '../deflate/decode/stream-inflater.js';
 import { Phase } from '../frame/decoder.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { Field } from '../gz/header.js';
@@ -118,7 +117,7 @@ export function inflateEnd(strm: ZStream): number {
 export function inflateCopy(dest: ZStream, source: ZStream): number {
   const state = inflateStates.get(source);
   if (!state) return Z.Z_STREAM_ERROR;
-  settleInflater(state.inflater);
+  state.inflater.workspace.vacate();
   return inflateStates.copy(dest, source, (allocator) =>
     copyState(new InflateState(state.wrapper, state.windowBits, allocator), state),
   );

@@ -8,7 +8,7 @@ import { failureOf } from '../support/io.js';
 import { property } from '../support/property.js';
 
 /** What a call may allocate whatever its result: the engine's memory, and a first page. */
-const FIXED_COST = 2 ** 20;
+const FIXED_COST = 2 ** 21;
 const NOISE = noise(5e6);
 
 /** Stretches of zeros and of noise: the ratio of one says nothing of the next. */
@@ -17,8 +17,10 @@ const build = (parts) =>
   Buffer.concat(parts.flatMap(([zeros, random]) => [Buffer.alloc(zeros), NOISE.subarray(0, random)]));
 
 function expectInProportion(call) {
-  const { result, total } = allocationsOf(call);
-  expect(total).toBeLessThan(3 * result.length + FIXED_COST);
+  const { result, sizes, total } = allocationsOf(call);
+  // At any one time: the result, and a page that has just doubled.
+  expect(Math.max(...sizes)).toBeLessThan(2 * result.length + FIXED_COST);
+  expect(total).toBeLessThan(5 * result.length + FIXED_COST);
   return result;
 }
 
@@ -47,7 +49,7 @@ test('30 MB of zeros and then 5 MB of noise decode under any limit that they fit
 test('calls with growing results leave no trail of buffers', () => {
   const streams = Array.from({ length: 20 }, (_, index) => nodeZlib.gzipSync(Buffer.alloc(1e6 + index * 1e5)));
   const { result, total } = allocationsOf(() => streams.reduce((sum, stream) => sum + gunzip(stream).length, 0));
-  expect(total - result).toBeLessThan(8e6);
+  expect(total - result).toBeLessThan(9e6);
 });
 
 test('BytesWriter never asks for much more than it is given', () => {

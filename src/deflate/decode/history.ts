@@ -3,12 +3,12 @@ import type { Inflater } from './inflater.js';
 /** The bytes that matches can reach, as a view that is valid until any decoder runs. */
 export function historyOf(inflater: Inflater): Uint8Array {
   const end = inflater.makeRoom(0);
-  return inflater.workspace.output.subarray(0, end).subarray(-inflater.windowSize);
+  return inflater.workspace.memory.output.subarray(0, end).subarray(-inflater.windowSize);
 }
 
 /** This is how a dictionary is set. */
 export function appendHistory(inflater: Inflater, bytes: Uint8Array): void {
   const tail = bytes.subarray(-inflater.windowSize);
-  inflater.workspace.output.set(tail, inflater.makeRoom(tail.length));
+  inflater.workspace.memory.output.set(tail, inflater.makeRoom(tail.length));
   inflater.outputPos += tail.length;
 }

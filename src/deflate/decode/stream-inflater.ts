@@ -1,43 +1,63 @@
+import { NO_BYTES } from '../../io/codec.js';
+import { Parked } from '../parked.js';
 import { allocate, type Allocator, type Layout, measure } from '../slab.js';
-import { historyOf } from './history.js';
+import type { Tenant } from '../tenancy.js';
+import { State } from './block-decoder.js';
 import { Inflater } from './inflater.js';
-import { List } from './loops/cells.js';
-import { sharedWorkspace, type Tenant, Windows, Workspace } from './loops/workspace.js';
+import { DecoderMemory, Windows } from './loops/memory.js';
+import { DecoderWorkspace, sharedDecoderWorkspace } from './loops/workspace.js';
 
-/** Keeps its tables and history while other decoders use the shared workspace. */
+/** Keeps its history and tables while other decoders use the shared workspace. Until then it needs no memory. */
 class SharingInflater extends Inflater implements Tenant {
-  private readonly savedCells: Int32Array = new Int32Array(List.End);
-  private readonly savedHistory: Uint8Array = new Uint8Array(this.windowSize);
+  private history: Parked | undefined = undefined;
+  private cells: Int32Array | undefined = undefined;
 
-  moveOut(): void {
-    const history = historyOf(this);
-    this.savedCells.set(this.workspace.cells);
-    this.savedHistory.set(history);
-    this.outputPos = history.length;
+  override reset(): void {
+    super.reset();
+    this.history = this.cells = undefined;
   }
 
-  protected override moveIn(): void {
-    this.workspace.cells.set(this.savedCells);
-    this.workspace.output.set(this.savedHistory.subarray(0, this.outputPos));
+  override release(): void {
+    super.release();
+    this.history = this.cells = undefined;
+    this.workspace.leave(this);
+  }
+
+  moveOut(): void {
+    const { cells, output } = this.workspace.memory;
+    const { outputPos, state } = this;
+    (this.history ??= new Parked()).save(
+      output.subarray(Math.max(outputPos - this.windowSize, 0), outputPos),
+      this.slid + outputPos,
+    );
+    const isWithinCodedBlock = state > State.CodeCounts && state < State.End;
+    if (isWithinCodedBlock) (this.cells ??= new Int32Array(cells.length)).set(cells);
+    else this.cells = undefined;
+  }
+
+  moveIn(): void {
+    const { workspace } = this;
+    const history = this.history?.kept ?? NO_BYTES;
+    workspace.memory.output.set(history);
+    this.slid += this.outputPos - history.length;
+    this.outputPos = history.length;
+    if (!this.cells) return;
+    workspace.hasFixedTables = false;
+    workspace.memory.cells.set(this.cells);
   }
 }
 
-function workspaceLayout(windowSize: number): Layout<Workspace> {
-  return (slab) => new Workspace(slab, windowSize, Windows.Own);
+function memoryLayout(windowSize: number): Layout<DecoderMemory> {
+  return (slab) => new DecoderMemory(slab, windowSize, Windows.Own);
 }
 
 /** An inflater whose stream lasts from call to call. With an allocator it touches no other memory. */
 export function createStreamInflater(windowSize: number, allocator: Allocator | undefined): Inflater {
   return allocator
-    ? new Inflater(allocate(workspaceLayout(windowSize), allocator), windowSize)
-    : new SharingInflater(sharedWorkspace(), windowSize);
-}
-
-/** Brings all of an inflater's state into its own fields and memory. */
-export function settleInflater({ workspace }: Inflater): void {
-  workspace.vacate();
+    ? new Inflater(new DecoderWorkspace(allocate(memoryLayout(windowSize), allocator)), windowSize)
+    : new SharingInflater(sharedDecoderWorkspace(), windowSize);
 }
 
 export function inflaterMemory(windowSize: number): number {
-  return measure(workspaceLayout(windowSize));
+  return measure(memoryLayout(windowSize));
 }

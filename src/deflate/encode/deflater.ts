@@ -1,73 +1,87 @@
 import { Flush, Stop, type Transfer } from '../../io/codec.js';
 import { Limit } from '../format.js';
-import { separateArrays, type Slab } from '../slab.js';
-import { active } from './active.js';
+import type { Tenant } from '../tenancy.js';
 import { BitBuffer } from './blocks/bit-buffer.js';
 import { BlockEncoder } from './blocks/block-encoder.js';
 import { isWorthSplitting } from './entropy.js';
-import { type Geometry, geometryOf, Size } from './geometry.js';
+import { type Geometry, Size } from './geometry.js';
 import { Method, type Settings } from './levels.js';
-import { Codebook } from './loops/memory.js';
-import { createTokenCodes } from './loops/token-encoder.js';
+import { Token } from './loops/token.js';
+import type { EncoderWorkspace } from './loops/workspace.js';
 import { Parser } from './matches/parser.js';
 import { Window } from './matches/window.js';
+import type { Resources } from './resources.js';
 import { Tokens } from './tokens.js';
 
 /**
  * Encodes a raw DEFLATE stream. Input gathers in the window, is parsed into tokens a step at a time, and is written a
  * block at a time. Nothing new is started while output waits, so at most one block and one marker ever do.
  */
-export class Deflater {
-  readonly geometry: Geometry;
+export class Deflater implements Tenant {
+  readonly workspace: EncoderWorkspace;
   readonly window: Window;
-  readonly tokens: Tokens;
-  readonly parser: Parser;
-  readonly codebook: Codebook;
-  readonly tokenCodes: Int32Array;
-  readonly writer: BitBuffer;
+  readonly output: BitBuffer;
   /** The settings for input yet to come. Input already taken is finished under the old ones. */
   requested: Settings;
 
   private current: Settings;
   /** The strongest flush completed since the last input. Repeating it adds nothing. */
   private flushed: Flush = Flush.None;
+  private readonly tokens: Tokens;
+  private readonly parser: Parser;
   private readonly blocks: BlockEncoder;
 
+  /** A reset must follow. */
   constructor(
-    slab: Slab,
-    windowSize: number,
-    readonly memLevel: number,
+    private readonly resources: Resources,
+    readonly geometry: Geometry,
     settings: Settings,
-    /** False for one that lives in the caller's memory. */
-    readonly mayAllocate: boolean,
   ) {
-    this.geometry = geometryOf(memLevel);
-    this.window = new Window(slab, windowSize, this.geometry);
-    this.tokens = new Tokens(slab, this.geometry.maxTokens);
-    this.parser = new Parser(this.window, this.tokens, this.geometry.stepLength);
-    if (this.parser.lacksMemoryFor(settings)) this.parser.reserve(slab);
-    this.codebook = new Codebook(slab);
-    this.tokenCodes = createTokenCodes(slab);
-    this.writer = new BitBuffer(slab, this.geometry.maxBlockBytes + Size.BlockHeaderBytes);
-    this.blocks = new BlockEncoder(slab, this.writer);
+    this.workspace = resources.workspace;
+    this.window = new Window(resources, geometry);
+    this.tokens = new Tokens(this.workspace.memory);
+    this.output = new BitBuffer(this.workspace.memory);
+    this.parser = new Parser(resources, this.window, this.tokens);
+    this.blocks = new BlockEncoder(this.workspace, this.output);
     this.current = this.requested = settings;
   }
 
   reset(): void {
+    this.release();
     this.current = this.requested;
     this.flushed = Flush.None;
     this.parser.restart(this.current);
+  }
+
+  /** Lets go of all that the stream holds. Only a reset may follow. */
+  release(): void {
+    this.workspace.leave(this);
     this.window.reset();
     this.tokens.reset();
-    this.writer.reset();
+    this.output.reset();
+  }
+
+  /** Brings the stream into the workspace, as all work on its arrays needs. */
+  enter(): this {
+    this.workspace.admit(this);
+    return this;
+  }
+
+  moveOut(): void {
+    this.window.park(this.bytesToKeep(), this.parser.isChained(this.current));
+    this.tokens.park();
+    this.output.park();
+  }
+
+  moveIn(): void {
+    this.window.unpark();
+    this.tokens.unpark();
+    this.output.unpark();
   }
 
   configure(settings: Settings): void {
-    if (this.parser.lacksMemoryFor(settings)) {
-      if (!this.mayAllocate)
-        throw new RangeError('levels above 9 need more memory: with an allocator, start at such a level');
-      this.parser.reserve(separateArrays);
-    }
+    // Fails now, if there is no such memory.
+    if (settings.method === Method.Optimal) this.resources.optimalMemory();
     if (settings.level !== this.requested.level || settings.strategy !== this.requested.strategy)
       this.requested = settings;
   }
@@ -83,7 +97,7 @@ export class Deflater {
 
   /** Adds bytes that matches may refer to but that are not encoded. Only between blocks. */
   addHistory(bytes: Uint8Array): void {
-    const { window } = this;
+    const { window } = this.enter();
     for (let rest = bytes.subarray(-window.size); rest.length; window.position = window.end) {
       rest = rest.subarray(window.append(rest, 0));
     }
@@ -91,8 +105,7 @@ export class Deflater {
 
   run(io: Transfer, flush: Flush): Stop {
     const { window, geometry } = this;
-    if (active.deflater !== this) active.deflater = this;
-    while (this.writer.drain(io)) {
+    while (this.output.drain(io)) {
       if (this.flushed === Flush.Finish) return Stop.End;
       const unparsed = window.end - window.position;
       if (unparsed >= geometry.stepLength + Size.Lookahead) this.step();
@@ -111,11 +124,17 @@ export class Deflater {
     return this.tokens.blockBytes + this.tokens.recentBytes;
   }
 
-  private take(io: Transfer): void {
-    // A block that may yet be stored needs its input.
+  /** A block that may yet be stored needs its input. */
+  private bytesToKeep(): number {
     const { blockBytes, recentBytes } = this.tokens;
-    const keep = recentBytes + (blockBytes <= this.geometry.maxBlockBytes ? blockBytes : 0);
-    io.read += this.window.append(io.input.subarray(io.read), keep);
+    return recentBytes + (blockBytes <= this.geometry.maxBlockBytes ? blockBytes : 0);
+  }
+
+  private take(io: Transfer): void {
+    const input = io.input.subarray(io.read);
+    // A short write does not move the stream in only to add to its window.
+    const staysOut = this.workspace.tenant && this.workspace.tenant !== this && input.length < this.geometry.stepLength;
+    io.read += (staysOut && this.window.appendParked(input)) || this.enter().window.append(input, this.bytesToKeep());
     this.flushed = Flush.None;
   }
 
@@ -126,11 +145,11 @@ export class Deflater {
 
   /** Parses one step, or first writes the block if the step might not fit it. */
   private step(): void {
-    const { window, tokens, geometry } = this;
+    const { window, tokens, geometry } = this.enter();
     const room =
       this.current.method === Method.Store
         ? Math.min(geometry.maxBlockBytes, Limit.MaxStoredLength) - this.unwrittenBytes()
-        : tokens.cells.length - tokens.end >= geometry.stepLength
+        : Token.FirstCell + geometry.maxTokens - tokens.end >= geometry.stepLength
           ? geometry.stepLength
           : 0;
     if (!room) return this.endBlock(false);
@@ -146,7 +165,7 @@ export class Deflater {
   /** Adds the recent tokens to the block, or ends the block before them. */
   private judgeRecent(): void {
     const { tokens } = this;
-    if (tokens.blockBytes && this.mayBeDynamic() && isWorthSplitting()) {
+    if (tokens.blockBytes && this.mayBeDynamic() && isWorthSplitting(tokens.blockCounts, tokens.cells)) {
       const bits = this.blocks.plan(tokens, true);
       if (tokens.blockBytes >= Size.MinExpandingBlock || bits <= 8 * tokens.blockBytes) return this.writePlanned(false);
     }
@@ -158,11 +177,11 @@ export class Deflater {
   }
 
   private endBlock(isLast: boolean): void {
-    const { window, tokens, blocks } = this;
+    const { window, tokens, blocks } = this.enter();
     tokens.settle();
     if (!tokens.blockBytes && !isLast) return;
     if (this.current.method === Method.Store) {
-      blocks.writeStored(window.bytes, window.position - tokens.blockBytes, window.position, isLast);
+      blocks.writeStored(window.memory.bytes, window.position - tokens.blockBytes, window.position, isLast);
       tokens.dropBlock();
     } else {
       blocks.plan(tokens, this.mayBeDynamic());
@@ -172,7 +191,7 @@ export class Deflater {
 
   private writePlanned(isLast: boolean): void {
     const { window, tokens } = this;
-    this.blocks.write(tokens, window.bytes, window.position - tokens.recentBytes, isLast);
+    this.blocks.write(tokens, window.memory.bytes, window.position - tokens.recentBytes, isLast);
     tokens.dropBlock();
   }
 
@@ -181,14 +200,13 @@ export class Deflater {
     if (current.method !== requested.method || current.strategy !== requested.strategy) this.endBlock(false);
     this.current = requested;
     this.parser.restart(requested);
-    this.window.rehash();
   }
 
   private flush(flush: Flush): void {
     this.endBlock(flush === Flush.Finish);
-    if (flush === Flush.Finish) this.writer.align();
+    if (flush === Flush.Finish) this.output.align();
     else if (flush === Flush.Partial) this.blocks.writeEmptyFixed();
-    else if (flush !== Flush.Block) this.blocks.writeStored(this.window.bytes, 0, 0, false);
+    else if (flush !== Flush.Block) this.blocks.writeStored(this.window.memory.bytes, 0, 0, false);
     if (flush === Flush.Full) this.window.dropHistory();
     this.flushed = flush;
   }

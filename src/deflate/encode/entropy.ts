@@ -1,5 +1,4 @@
 import { Slot } from '../format.js';
-import { active } from './active.js';
 
 /**
  * log2 of a positive integer, to within 0.01. Unlike `Math.log2` it uses only operations that every engine rounds
@@ -18,10 +17,13 @@ const enum Split {
 }
 
 /**
- * Whether the block and the recent tokens differ enough for codes of their own to save more than a second header costs.
+ * Whether the counts of the block and of the recent tokens differ enough for codes of their own to save more than a second header costs.
  */
-export function isWorthSplitting(): boolean {
-  return splitGain(0, Slot.FirstDistance) + splitGain(Slot.FirstDistance, Slot.Count) > Split.BaseBits;
+export function isWorthSplitting(block: Int32Array, recent: Int32Array): boolean {
+  return (
+    splitGain(block, recent, 0, Slot.FirstDistance) + splitGain(block, recent, Slot.FirstDistance, Slot.Count) >
+    Split.BaseBits
+  );
 }
 
 /** Coding `total` symbols takes `weight(total)` less the sum of `weight(count)` bits. */
@@ -29,8 +31,7 @@ function weight(count: number): number {
   return count * log2(count | +!count);
 }
 
-function splitGain(first: number, end: number): number {
-  const { blockCounts: block, recentCounts: recent } = active.deflater.tokens;
+function splitGain(block: Int32Array, recent: Int32Array, first: number, end: number): number {
   let blockTotal = 0;
   let recentTotal = 0;
   let gain = 0;

@@ -5,6 +5,7 @@ export const MAX_MEM_LEVEL: number = 9;
 
 export const enum Size {
   Word = 4,
+  MaxStep = 4096,
   /** What a parser may read past the end of its step: a match that starts there, and the words that are hashed. */
   Lookahead = Limit.MaxMatch + 3 * Word,
   /** The costliest token under the fixed code takes 8 + 5 + 5 + 13 bits. */
@@ -15,8 +16,9 @@ export const enum Size {
   MinExpandingBlock = 1 << 14,
 }
 
-/** The sizes that follow from `memLevel`. */
+/** The sizes that follow from the window's size and `memLevel`. */
 export interface Geometry {
+  readonly windowSize: number;
   readonly hashBits: number;
   /** Input is parsed in steps of this many bytes, whatever pieces it came in. That makes the output deterministic. */
   readonly stepLength: number;
@@ -26,16 +28,26 @@ export interface Geometry {
   readonly maxTokens: number;
   /** No block takes more bytes than this. So storing cannot be cheapest for a block with more input than this. */
   readonly maxBlockBytes: number;
+  readonly windowCapacity: number;
+  readonly linkCapacity: number;
+  readonly outputCapacity: number;
 }
 
-export function geometryOf(memLevel: number): Geometry {
+export function geometryOf(windowSize: number, memLevel: number): Geometry {
   const maxTokens = 7 << (memLevel + 4);
-  const stepLength = Math.min(16 << memLevel, 4096);
+  const stepLength = Math.min(16 << memLevel, Size.MaxStep);
+  const strideLength = 4 * stepLength;
+  const maxBlockBytes = maxTokens * Size.FixedTokenBytes;
+  const ahead = strideLength + stepLength + Size.Lookahead;
   return {
+    windowSize,
     hashBits: memLevel + 8,
     stepLength,
-    strideLength: 4 * stepLength,
+    strideLength,
     maxTokens,
-    maxBlockBytes: maxTokens * Size.FixedTokenBytes,
+    maxBlockBytes,
+    windowCapacity: Math.max(windowSize, maxBlockBytes + strideLength) + ahead,
+    linkCapacity: windowSize + ahead,
+    outputCapacity: maxBlockBytes + Size.BlockHeaderBytes,
   };
 }

@@ -1,75 +1,33 @@
-import { wordView } from '../../../io/memory.js';
 import { Limit } from '../../format.js';
-import { separateArrays, type Slab } from '../../slab.js';
-import { List } from './cells.js';
+import { separateArrays } from '../../slab.js';
+import { Tenancy } from '../../tenancy.js';
+import { bindLengthsReader, type LengthsReader } from './code-lengths.js';
+import { bindFastLoop, type FastLoop } from './fast-loop.js';
+import { DecoderMemory, Windows } from './memory.js';
+import { bindTableBuilder, type TableBuilder } from './table.js';
 
-export const enum Margin {
-  Word = 4,
-  /**
-   * A round of the fast loop refills three times at most. Each refill loads a word, then advances by up to three bytes.
-   */
-  Input = 2 * 3 + Word,
-  /** A round writes two literals at most, or one and a match whose end is checked. */
-  Output = 2,
-  /** Matches are copied in groups of up to this many bytes, overshooting their end. */
-  CopyGroup = 16,
-}
+/** A decoder's memory, with the hot loops bound to it. */
+export class DecoderWorkspace extends Tenancy {
+  readonly decodeFast: FastLoop;
+  readonly buildTable: TableBuilder;
+  readonly readCodeLengths: LengthsReader;
+  /** Whether the tables hold the fixed codes, which the next short stream then need not build. */
+  hasFixedTables: boolean = false;
 
-/** The length of `output`, in windows. With more, the history slides less often, but the caches hold less of it. */
-export const enum Windows {
-  /** Keeps a decoder within 128 KiB. */
-  Own = 3,
-  Shared = 5,
-}
-
-/**
- * Short input keeps each visit to the fast loop short. One that grows hot in its first call can be left in slower code.
- */
-const enum Input {
-  PiecesPerWindow = 8,
-}
-
-export interface Tenant {
-  /** Saves what another decoder is about to overwrite. */
-  moveOut?(): void;
-}
-
-/** Where decoding happens: input is copied in and output is copied out, a piece at a time. */
-export class Workspace {
-  readonly cells: Int32Array;
-  readonly input: Uint8Array;
-  readonly inputView: DataView;
-  /** The history, then room for new output up to `outputEnd`, then room for overshoot. */
-  readonly output: Uint8Array;
-  readonly outputView: DataView;
-  readonly outputEnd: number;
-  /** The decoder whose tables and history are here. */
-  tenant: Tenant | undefined;
-
-  constructor(slab: Slab, windowSize: number, windows: Windows) {
-    this.outputEnd = windowSize * windows;
-    this.cells = slab(Int32Array, List.End);
-    this.inputView = wordView((this.input = slab(Uint8Array, windowSize / Input.PiecesPerWindow)));
-    this.outputView = wordView((this.output = slab(Uint8Array, this.outputEnd + Margin.CopyGroup)));
-  }
-
-  vacate(): void {
-    this.tenant?.moveOut?.();
-    this.tenant = undefined;
+  constructor(readonly memory: DecoderMemory) {
+    super();
+    this.decodeFast = bindFastLoop(memory);
+    this.buildTable = bindTableBuilder(memory);
+    this.readCodeLengths = bindLengthsReader(memory);
   }
 }
 
-let shared: Workspace | undefined;
-
-/** All of a thread's decoders take turns in this one, but for those with an allocator. */
-export function sharedWorkspace(): Workspace {
-  return (shared ??= new Workspace(separateArrays, Limit.MaxDistance, Windows.Shared));
-}
+let shared: DecoderWorkspace | undefined;
 
 /**
- * The loops find their arrays here, not in arguments. While the field has only ever had one value, V8 compiles the
- * arrays into the loops as constants, and decoding is a sixth faster. An object literal would not do.
+ * All of a thread's decoders take turns in this one, but for those with an allocator. While the loops have been bound
+ * only once, V8 compiles their arrays into them as constants, and decoding is a sixth faster.
  */
-export const active: { workspace: Workspace } = /* @__PURE__ */ new (class {
-  declare workspace: Workspace;
-})();
+export function sharedDecoderWorkspace(): DecoderWorkspace {
+  return (shared ??= new DecoderWorkspace(new DecoderMemory(separateArrays, Limit.MaxDistance, Windows.Shared)));
+}

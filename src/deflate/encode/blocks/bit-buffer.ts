@@ -1,10 +1,9 @@
 import type { Transfer } from '../../../io/codec.js';
-import { wordView } from '../../../io/memory.js';
-import type { Slab } from '../../slab.js';
-import { Size } from '../geometry.js';
+import type { EncoderMemory } from '../loops/memory.js';
+import type { BitCursor } from '../loops/token-encoder.js';
 
 /** Collects encoded bits until the caller has room for them. */
-export class BitBuffer {
+export class BitBuffer implements BitCursor {
   readonly bytes: Uint8Array;
   readonly view: DataView;
   /** Whole bytes wait between these two. */
@@ -14,13 +13,17 @@ export class BitBuffer {
   bits: number = 0;
   bitCount: number = 0;
 
-  constructor(slab: Slab, capacity: number) {
-    this.bytes = slab(Uint8Array, capacity + Size.Word);
-    this.view = wordView(this.bytes);
+  /** The waiting bytes, while the stream is out of the workspace. */
+  private parked: Uint8Array | undefined = undefined;
+
+  constructor({ output, outputView }: EncoderMemory) {
+    this.bytes = output;
+    this.view = outputView;
   }
 
   reset(): void {
     this.start = this.end = this.bits = this.bitCount = 0;
+    this.parked = undefined;
   }
 
   /** Appends at most 24 bits. */
@@ -46,10 +49,24 @@ export class BitBuffer {
   /** Hands over what fits, and returns whether that was all. */
   drain(io: Transfer): boolean {
     const count = Math.min(this.end - this.start, io.output.length - io.written);
-    if (count) io.output.set(this.bytes.subarray(this.start, (this.start += count)), io.written);
+    const source = this.parked ?? this.bytes;
+    if (count) io.output.set(source.subarray(this.start, (this.start += count)), io.written);
     io.written += count;
     if (this.start < this.end) return false;
     this.start = this.end = 0;
+    this.parked = undefined;
     return true;
+  }
+
+  park(): void {
+    if (this.parked || this.start === this.end) return;
+    this.parked = this.bytes.slice(this.start, this.end);
+    this.end -= this.start;
+    this.start = 0;
+  }
+
+  unpark(): void {
+    if (this.parked) this.bytes.set(this.parked);
+    this.parked = undefined;
   }
 }

@@ -1,8 +1,8 @@
 import { BlockType, Distance, fixedCodeLength, Limit, LitLen, Slot, slotExtraBits } from '../../format.js';
-import type { Slab } from '../../slab.js';
-import { active } from '../active.js';
-import { HuffmanCode, reverseBits } from '../loops/huffman.js';
-import { MAX_DISTANCE_CODEWORD, setTokenCode, writeTokens } from '../loops/token-encoder.js';
+import { huffmanCode, type HuffmanCode, reverseBits } from '../loops/huffman.js';
+import { MAX_DISTANCE_CODEWORD, setTokenCode } from '../loops/token-encoder.js';
+import { Code, Token } from '../loops/token.js';
+import { type EncoderWorkspace, ROUNDS_PER_CALL } from '../loops/workspace.js';
 import type { Tokens } from '../tokens.js';
 import type { BitBuffer } from './bit-buffer.js';
 import { DynamicHeader } from './dynamic-header.js';
@@ -18,15 +18,15 @@ export class BlockEncoder {
   private type: BlockType = BlockType.Stored;
   private fixedBits: number = 0;
   private dynamicBits: number = 0;
-  private readonly litLen: HuffmanCode = new HuffmanCode(0, LitLen.Usable, Limit.MaxCodeLength);
-  private readonly distance: HuffmanCode = new HuffmanCode(Slot.FirstDistance, Distance.Usable, MAX_DISTANCE_CODEWORD);
+  private readonly litLen: HuffmanCode = huffmanCode(0, LitLen.Usable, Limit.MaxCodeLength);
+  private readonly distance: HuffmanCode = huffmanCode(Slot.FirstDistance, Distance.Usable, MAX_DISTANCE_CODEWORD);
   private readonly header: DynamicHeader;
 
   constructor(
-    slab: Slab,
-    private readonly writer: BitBuffer,
+    private readonly workspace: EncoderWorkspace,
+    private readonly output: BitBuffer,
   ) {
-    this.header = new DynamicHeader(slab);
+    this.header = new DynamicHeader(workspace);
   }
 
   /** Chooses how to write the settled block of `tokens`, and returns its size in bits. */
@@ -41,7 +41,7 @@ export class BlockEncoder {
     // Each stored piece is aligned after its header: the first from wherever the stream stands, later ones from a
     // byte's start.
     const pieces = Math.ceil(blockBytes / Limit.MaxStoredLength) || 1;
-    const firstHeader = Bits.BlockHeader + (-(this.writer.bitCount + Bits.BlockHeader) & 7);
+    const firstHeader = Bits.BlockHeader + (-(this.output.bitCount + Bits.BlockHeader) & 7);
     const stored = firstHeader + 8 * (pieces - 1) + pieces * Bits.StoredLengths + 8 * blockBytes;
 
     const cheapest = Math.min(stored, fixed, dynamic);
@@ -54,39 +54,42 @@ export class BlockEncoder {
     const { type } = this;
     if (type === BlockType.Stored) return this.writeStored(input, inputEnd - tokens.blockBytes, inputEnd, isLast);
     this.putHeader(type, isLast);
-    if (type === BlockType.Dynamic) this.header.write();
+    if (type === BlockType.Dynamic) this.header.encode(this.output);
     this.useCode(this.litLen);
     this.useCode(this.distance);
-    writeTokens();
+    for (let cell: number = Token.FirstCell; cell < tokens.blockEnd; cell += ROUNDS_PER_CALL) {
+      this.workspace.encodeTokens(this.output, cell, Math.min(cell + ROUNDS_PER_CALL, tokens.blockEnd));
+    }
+    const end = this.workspace.memory.tokenCodes[Code.EndOfBlock];
+    this.output.put(end >> Code.ValueShift, end & Code.BitsMask);
   }
 
   /** With no bytes, this writes the marker of a sync flush. */
   writeStored(input: Uint8Array, start: number, end: number, isLast: boolean): void {
-    const { writer } = this;
+    const { output } = this;
     do {
       const length = Math.min(end - start, Limit.MaxStoredLength);
       this.putHeader(BlockType.Stored, isLast && start + length === end);
-      writer.align();
-      writer.put(length, 16);
-      writer.put(length ^ 0xffff, 16);
-      writer.putBytes(input.subarray(start, (start += length)));
+      output.align();
+      output.put(length, 16);
+      output.put(length ^ 0xffff, 16);
+      output.putBytes(input.subarray(start, (start += length)));
     } while (start < end);
   }
 
   /** The marker of a partial flush: ten bits, enough to push the block before it out whole. */
   writeEmptyFixed(): void {
     this.putHeader(BlockType.Fixed, false);
-    this.writer.put(0, Bits.FixedEndOfBlock);
+    this.output.put(0, Bits.FixedEndOfBlock);
   }
 
   private putHeader(type: BlockType, isLast: boolean): void {
-    this.writer.put((type << 1) | (isLast ? 1 : 0), Bits.BlockHeader);
+    this.output.put((type << 1) | (isLast ? 1 : 0), Bits.BlockHeader);
   }
 
   private planCode(code: HuffmanCode): void {
-    code.chooseLengths();
-    const { used, lengths } = active.deflater.codebook;
-    const counts = active.deflater.tokens.blockCounts;
+    this.workspace.huffman.chooseLengths(code);
+    const { counts, used, lengths } = this.workspace.memory.codebook;
     let { fixedBits, dynamicBits } = this;
     for (let at = code.firstSlot; at < code.usedEnd; at++) {
       const slot = used[at];
@@ -98,15 +101,16 @@ export class BlockEncoder {
     this.dynamicBits = dynamicBits;
   }
 
-  /** Hands the token writer a codeword for each of the code's symbols: its own, or the fixed one. */
+  /** Hands the token encoder a codeword for each of the code's symbols: its own, or the fixed one. */
   private useCode(code: HuffmanCode): void {
-    const { used, lengths, codewords } = active.deflater.codebook;
+    const { codebook, tokenCodes } = this.workspace.memory;
+    const { used, lengths, codewords } = codebook;
     const isFixed = this.type === BlockType.Fixed;
-    if (!isFixed) code.assignCodewords();
+    if (!isFixed) this.workspace.huffman.assignCodewords(code);
     for (let at = code.firstSlot; at < code.usedEnd; at++) {
       const slot = used[at];
       const length = isFixed ? fixedCodeLength(slot) : lengths[slot];
-      setTokenCode(slot, isFixed ? reverseBits(fixedCodeword(slot), length) : codewords[slot], length);
+      setTokenCode(tokenCodes, slot, isFixed ? reverseBits(fixedCodeword(slot), length) : codewords[slot], length);
     }
   }
 }

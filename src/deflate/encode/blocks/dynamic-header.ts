@@ -1,8 +1,8 @@
-import { Limit, LitLen, Precode, PRECODE_ORDER, precodeExtraBits, shortestRun, Slot } from '../../format.js';
-import type { Slab } from '../../slab.js';
-import { active } from '../active.js';
-import { HuffmanCode } from '../loops/huffman.js';
-import { AllSlots } from '../loops/memory.js';
+import { Limit, LitLen, Precode, PRECODE_ORDER, precodeExtraBits, shortestRun } from '../../format.js';
+import { AllSlots, type Codebook } from '../loops/codebook.js';
+import { huffmanCode, type HuffmanCode } from '../loops/huffman.js';
+import type { EncoderWorkspace } from '../loops/workspace.js';
+import type { BitBuffer } from './bit-buffer.js';
 
 const enum Item {
   SymbolMask = 31,
@@ -13,25 +13,26 @@ const enum Item {
 export class DynamicHeader {
   /** The code lengths, run-length coded: each item is a precode symbol and its extra bits. */
   private readonly items: Uint16Array;
-  private readonly precode: HuffmanCode = new HuffmanCode(AllSlots.FirstPrecode, Precode.Count, Limit.MaxPrecodeLength);
+  private readonly precode: HuffmanCode = huffmanCode(AllSlots.FirstPrecode, Precode.Count, Limit.MaxPrecodeLength);
+  private readonly codebook: Codebook;
   private itemCount: number = 0;
   private litLenCount: number = 0;
   private distanceCount: number = 0;
   private precodeCount: number = 0;
 
-  constructor(slab: Slab) {
-    this.items = slab(Uint16Array, Slot.Count);
+  constructor(private readonly workspace: EncoderWorkspace) {
+    this.items = workspace.memory.headerItems;
+    this.codebook = workspace.memory.codebook;
   }
 
   /** Prepares the header for two codes, and returns its size in bits. */
   plan(litLen: HuffmanCode, distance: HuffmanCode): number {
-    const { lengths } = active.deflater.codebook;
-    const counts = active.deflater.tokens.blockCounts;
+    const { counts, lengths } = this.codebook;
     for (let slot: number = AllSlots.FirstPrecode; slot < AllSlots.Count; slot++) counts[slot] = lengths[slot] = 0;
     this.itemCount = 0;
     this.litLenCount = this.addCode(litLen);
     this.distanceCount = this.addCode(distance);
-    this.precode.chooseLengths();
+    this.workspace.huffman.chooseLengths(this.precode);
 
     // Some length from 1 to 15 is always in use, and the order lists those after the four that must be sent.
     this.precodeCount = Precode.Count;
@@ -44,27 +45,26 @@ export class DynamicHeader {
     return bits;
   }
 
-  write(): void {
-    const { writer } = active.deflater;
-    const { lengths, codewords } = active.deflater.codebook;
+  encode(output: BitBuffer): void {
+    const { lengths, codewords } = this.codebook;
     const { items } = this;
-    this.precode.assignCodewords();
-    writer.put(this.litLenCount - LitLen.FirstLength, 5);
-    writer.put(this.distanceCount - 1, 5);
-    writer.put(this.precodeCount - Precode.MinSent, 4);
+    this.workspace.huffman.assignCodewords(this.precode);
+    output.put(this.litLenCount - LitLen.FirstLength, 5);
+    output.put(this.distanceCount - 1, 5);
+    output.put(this.precodeCount - Precode.MinSent, 4);
     for (let index = 0; index < this.precodeCount; index++)
-      writer.put(lengths[AllSlots.FirstPrecode + PRECODE_ORDER[index]], 3);
+      output.put(lengths[AllSlots.FirstPrecode + PRECODE_ORDER[index]], 3);
     for (let index = 0; index < this.itemCount; index++) {
       const symbol = items[index] & Item.SymbolMask;
       const extra = items[index] >> Item.ExtraShift;
       const slot = AllSlots.FirstPrecode + symbol;
-      writer.put(codewords[slot] | (extra << lengths[slot]), lengths[slot] + precodeExtraBits(symbol));
+      output.put(codewords[slot] | (extra << lengths[slot]), lengths[slot] + precodeExtraBits(symbol));
     }
   }
 
   /** Adds the lengths up to the code's last symbol, and returns how many that is. */
   private addCode({ firstSlot, usedEnd }: HuffmanCode): number {
-    const { used, lengths } = active.deflater.codebook;
+    const { used, lengths } = this.codebook;
     let covered = firstSlot;
     for (let at = firstSlot; at < usedEnd;) {
       const slot = used[at];
@@ -94,7 +94,7 @@ export class DynamicHeader {
   }
 
   private add(symbol: number, extra: number): void {
-    active.deflater.tokens.blockCounts[AllSlots.FirstPrecode + symbol]++;
+    this.codebook.counts[AllSlots.FirstPrecode + symbol]++;
     this.items[this.itemCount++] = symbol | (extra << Item.ExtraShift);
   }
 }

@@ -1,4 +1,4 @@
-import { active } from '../active.js';
+import type { Codebook } from './codebook.js';
 
 const enum Leaf {
   /** A leaf is a count above a slot. */
@@ -15,28 +15,35 @@ export const reverseBits = (codeword: number, length: number): number => {
   return (((codeword & 0xff) << 8) | (codeword >> 8)) >> (16 - length);
 };
 
-/**
- * A length-limited canonical Huffman code in the codebook, always complete. Work goes by the list of slots in use,
- * which keeps small blocks cheap.
- */
-export class HuffmanCode {
+/** One of a block's codes. Work goes by its list of slots in use, which keeps small blocks cheap. */
+export interface HuffmanCode {
+  readonly firstSlot: number;
+  readonly symbolCount: number;
+  readonly maxLength: number;
   /** Where this code's part of the list ends. It starts at `firstSlot`. */
-  usedEnd: number = 0;
+  usedEnd: number;
+}
 
-  constructor(
-    readonly firstSlot: number,
-    private readonly symbolCount: number,
-    private readonly maxLength: number,
-  ) {}
+export function huffmanCode(firstSlot: number, symbolCount: number, maxLength: number): HuffmanCode {
+  return { firstSlot, symbolCount, maxLength, usedEnd: firstSlot };
+}
 
-  /** Chooses the lengths for the counts of the settled block. */
-  chooseLengths(): void {
-    const { used, leaves, lengths, perLength } = active.deflater.codebook;
-    const counts = active.deflater.tokens.blockCounts;
-    const { firstSlot, maxLength } = this;
+export interface HuffmanBuilder {
+  /** Chooses the lengths of a complete, length-limited code for the codebook's counts. */
+  chooseLengths(code: HuffmanCode): void;
+  /** Sets the canonical codewords for the lengths just chosen. */
+  assignCodewords(code: HuffmanCode): void;
+}
+
+export function bindHuffmanBuilder(codebook: Codebook): HuffmanBuilder {
+  return { chooseLengths, assignCodewords };
+
+  function chooseLengths(code: HuffmanCode): void {
+    const { counts, used, lengths, perLength, leaves } = codebook;
+    const { firstSlot, symbolCount, maxLength } = code;
     let usedEnd = firstSlot;
     // Without a branch, which would be unpredictable.
-    for (let slot = firstSlot, end = firstSlot + this.symbolCount; slot < end; slot++) {
+    for (let slot = firstSlot, end = firstSlot + symbolCount; slot < end; slot++) {
       used[usedEnd] = slot;
       usedEnd -= (0 - counts[slot]) >> 31;
     }
@@ -46,7 +53,7 @@ export class HuffmanCode {
       used[firstSlot] = firstSlot;
       usedEnd = firstSlot + 2;
     }
-    this.usedEnd = usedEnd;
+    code.usedEnd = usedEnd;
 
     const size = usedEnd - firstSlot;
     let allBits = 0;
@@ -63,10 +70,8 @@ export class HuffmanCode {
     }
   }
 
-  /** Sets the codewords for the lengths just chosen. */
-  assignCodewords(): void {
-    const { used, lengths, codewords, perLength, buckets: nextOfLength } = active.deflater.codebook;
-    const { firstSlot, usedEnd, maxLength } = this;
+  function assignCodewords({ firstSlot, usedEnd, maxLength }: HuffmanCode): void {
+    const { used, lengths, codewords, perLength, buckets: nextOfLength } = codebook;
     for (let length = 1, first = 0; length <= maxLength; length++) {
       nextOfLength[length] = first;
       first = (first + perLength[firstSlot + length]) << 1;
@@ -76,57 +81,57 @@ export class HuffmanCode {
       codewords[used[at]] = reverseBits(nextOfLength[length]++, length);
     }
   }
-}
 
-/** A radix sort by count: into `nodes` by the low digit, and back by the high one. */
-function sortLeaves(size: number, digitBits: number): void {
-  const { leaves, nodes, buckets } = active.deflater.codebook;
-  const digits = 1 << digitBits;
-  const low = (leaf: number): number => (leaf >> Leaf.SlotBits) & (digits - 1);
-  const high = (leaf: number): number => digits + (leaf >> (Leaf.SlotBits + digitBits));
-  for (let bucket = 0; bucket < 2 * digits; bucket++) buckets[bucket] = 0;
-  for (let at = 0; at < size; at++) {
-    buckets[low(leaves[at])]++;
-    buckets[high(leaves[at])]++;
-  }
-  for (let bucket = 0, end = 0; bucket < 2 * digits; bucket++) buckets[bucket] = end += buckets[bucket];
-  for (let at = size - 1; at >= 0; at--) nodes[--buckets[low(leaves[at])]] = leaves[at];
-  for (let at = size - 1; at >= 0; at--) leaves[--buckets[high(nodes[at])] - size] = nodes[at];
-}
-
-/** Joins the two lightest of the waiting leaves and nodes, over and over. Both queues are in order of weight. */
-function buildTree(size: number): void {
-  const { leaves, nodes } = active.deflater.codebook;
-  // Each queue ends in a weight that is never chosen, and the choice has no branch, which would be unpredictable.
-  leaves[size] = Leaf.NoWeight << Leaf.SlotBits;
-  for (let made = 0, leaf = 0, node = 0; made < size - 1; made++) {
-    let weight = 0;
-    nodes[made] = Leaf.NoWeight;
-    for (let child = 0; child < 2; child++) {
-      const leafWeight = leaves[leaf] >> Leaf.SlotBits;
-      const nodeWeight = nodes[node];
-      const takesNode = (nodeWeight - leafWeight) >> 31;
-      weight += leafWeight + ((nodeWeight - leafWeight) & takesNode);
-      nodes[node] = nodeWeight ^ ((nodeWeight ^ made) & takesNode);
-      node -= takesNode;
-      leaf += 1 + takesNode;
+  /** A radix sort by count: into `nodes` by the low digit, and back by the high one. */
+  function sortLeaves(size: number, digitBits: number): void {
+    const { leaves, nodes, buckets } = codebook;
+    const digits = 1 << digitBits;
+    const low = (leaf: number): number => (leaf >> Leaf.SlotBits) & (digits - 1);
+    const high = (leaf: number): number => digits + (leaf >> (Leaf.SlotBits + digitBits));
+    for (let bucket = 0; bucket < 2 * digits; bucket++) buckets[bucket] = 0;
+    for (let at = 0; at < size; at++) {
+      buckets[low(leaves[at])]++;
+      buckets[high(leaves[at])]++;
     }
-    nodes[made] = weight;
+    for (let bucket = 0, end = 0; bucket < 2 * digits; bucket++) buckets[bucket] = end += buckets[bucket];
+    for (let at = size - 1; at >= 0; at--) nodes[--buckets[low(leaves[at])]] = leaves[at];
+    for (let at = size - 1; at >= 0; at--) leaves[--buckets[high(nodes[at])] - size] = nodes[at];
   }
-}
 
-/**
- * From the root down, each node splits a leaf in two. A node that lies too deep splits the deepest leaf that may be.
- */
-function countLengths(size: number, firstSlot: number, maxLength: number): void {
-  const { nodes, perLength } = active.deflater.codebook;
-  for (let length = 0; length <= maxLength; length++) perLength[firstSlot + length] = 0;
-  perLength[firstSlot + 1] = 2;
-  nodes[size - 2] = 0;
-  for (let node = size - 3; node >= 0; node--) {
-    let split = firstSlot + Math.min((nodes[node] = nodes[nodes[node]] + 1), maxLength - 1);
-    while (!perLength[split]) split--;
-    perLength[split]--;
-    perLength[split + 1] += 2;
+  /** Joins the two lightest of the waiting leaves and nodes, over and over. Both queues are in order of weight. */
+  function buildTree(size: number): void {
+    const { leaves, nodes } = codebook;
+    // Each queue ends in a weight that is never chosen, and the choice has no branch, which would be unpredictable.
+    leaves[size] = Leaf.NoWeight << Leaf.SlotBits;
+    for (let made = 0, leaf = 0, node = 0; made < size - 1; made++) {
+      let weight = 0;
+      nodes[made] = Leaf.NoWeight;
+      for (let child = 0; child < 2; child++) {
+        const leafWeight = leaves[leaf] >> Leaf.SlotBits;
+        const nodeWeight = nodes[node];
+        const takesNode = (nodeWeight - leafWeight) >> 31;
+        weight += leafWeight + ((nodeWeight - leafWeight) & takesNode);
+        nodes[node] = nodeWeight ^ ((nodeWeight ^ made) & takesNode);
+        node -= takesNode;
+        leaf += 1 + takesNode;
+      }
+      nodes[made] = weight;
+    }
+  }
+
+  /**
+   * From the root down, each node splits a leaf in two. A node that lies too deep splits the deepest leaf that may be.
+   */
+  function countLengths(size: number, firstSlot: number, maxLength: number): void {
+    const { nodes, perLength } = codebook;
+    for (let length = 0; length <= maxLength; length++) perLength[firstSlot + length] = 0;
+    perLength[firstSlot + 1] = 2;
+    nodes[size - 2] = 0;
+    for (let node = size - 3; node >= 0; node--) {
+      let split = firstSlot + Math.min((nodes[node] = nodes[nodes[node]] + 1), maxLength - 1);
+      while (!perLength[split]) split--;
+      perLength[split]--;
+      perLength[split + 1] += 2;
+    }
   }
 }

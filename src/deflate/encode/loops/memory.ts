@@ -1,39 +1,33 @@
-import { LitLen, Precode, Slot } from '../../format.js';
+import { wordView } from '../../../io/memory.js';
+import { Slot } from '../../format.js';
 import type { Slab } from '../../slab.js';
+import { type Geometry, Size } from '../geometry.js';
+import { Codebook } from './codebook.js';
+import { Code, Token } from './token.js';
 
-/** The encoder's arrays by slot also have the precode's symbols. */
-export const enum AllSlots {
-  FirstPrecode = Slot.Count,
-  Count = FirstPrecode + Precode.Count,
-}
+/** The arrays in which a stream is encoded. */
+export class EncoderMemory {
+  /** The window: history, then input. */
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  /** For each position, the distance back to the previous one with the same hash. */
+  readonly links: Uint16Array;
+  /** The recent counts, then the tokens. */
+  readonly cells: Int32Array;
+  readonly codebook: Codebook;
+  readonly tokenCodes: Int32Array;
+  /** The code lengths of a dynamic header, run-length coded. */
+  readonly headerItems: Uint16Array;
+  readonly output: Uint8Array;
+  readonly outputView: DataView;
 
-const enum Sort {
-  /** No block has as many as 2^16 tokens, so two digits of at most eight bits sort any counts. */
-  MaxBuckets = 2 * 256,
-}
-
-/** The three codes of a block, and the room for building them. */
-export class Codebook {
-  /** From each code's first slot: the slots that have a codeword, in order. */
-  readonly used: Uint16Array;
-  /** By slot. They mean nothing for a slot that is not in use. */
-  readonly lengths: Uint8Array;
-  readonly codewords: Uint16Array;
-  /** From each code's first slot: how many codewords have each length. */
-  readonly perLength: Uint16Array;
-
-  readonly leaves: Int32Array;
-  /** Inner nodes, in the order made: each holds its weight, then its parent, then its depth. */
-  readonly nodes: Int32Array;
-  readonly buckets: Uint16Array;
-
-  constructor(slab: Slab) {
-    this.used = slab(Uint16Array, AllSlots.Count);
-    this.lengths = slab(Uint8Array, AllSlots.Count);
-    this.codewords = slab(Uint16Array, AllSlots.Count);
-    this.perLength = slab(Uint16Array, AllSlots.Count);
-    this.leaves = slab(Int32Array, LitLen.Count);
-    this.nodes = slab(Int32Array, LitLen.Count);
-    this.buckets = slab(Uint16Array, Sort.MaxBuckets);
+  constructor(slab: Slab, { windowCapacity, linkCapacity, maxTokens, outputCapacity }: Geometry) {
+    this.view = wordView((this.bytes = slab(Uint8Array, windowCapacity + 2 * Size.Word)));
+    this.links = slab(Uint16Array, linkCapacity);
+    this.cells = slab(Int32Array, Token.FirstCell + maxTokens);
+    this.codebook = new Codebook(slab);
+    this.tokenCodes = slab(Int32Array, Code.Count);
+    this.headerItems = slab(Uint16Array, Slot.Count);
+    this.outputView = wordView((this.output = slab(Uint8Array, outputCapacity + Size.Word)));
   }
 }

@@ -1,9 +1,9 @@
 import { Limit, LitLen, Slot, slotExtraBits } from '../../format.js';
-import type { Slab } from '../../slab.js';
 import { log2 } from '../entropy.js';
 import type { Settings } from '../levels.js';
-import { distanceSymbol, lengthSymbol, putLiteral, putMatch, type Tokens } from '../tokens.js';
-import { Listed, MatchLists } from './match-lists.js';
+import { distanceSymbol, lengthSymbol, putLiteral, putMatch, type TokenCursor } from '../loops/token.js';
+import { listMatches } from './match-lists.js';
+import { Listed, type OptimalMemory } from './optimal-memory.js';
 import type { Window } from './window.js';
 
 const enum Price {
@@ -22,41 +22,22 @@ const enum Price {
  * from the symbols that earlier steps and the previous pass chose, so passes alternate between pricing and choosing.
  */
 export class OptimalParser {
-  private readonly lists: MatchLists;
-  /** The fading counts of earlier steps, and the counts of the latest pass. */
-  private readonly history: Float32Array;
-  private readonly trial: Int32Array;
-  private readonly slotPrices: Int32Array;
-  private readonly lengthPrices: Int32Array;
-  /**
-   * For each position, the least price from there to the step's end, and the match that starts that path (1: a
-   * literal).
-   */
-  private readonly pathPrices: Int32Array;
-  private readonly choices: Int32Array;
   /** What a byte has lately cost. A match that runs past the step's end is credited with it. */
   private bytePrice: number = 0;
   private hasHistory: boolean = false;
 
-  constructor(slab: Slab, stepLength: number) {
-    this.lists = new MatchLists(slab, stepLength);
-    this.history = slab(Float32Array, Slot.Count);
-    this.trial = slab(Int32Array, Slot.Count + 1);
-    this.slotPrices = slab(Int32Array, Slot.Count);
-    this.lengthPrices = slab(Int32Array, Limit.MaxMatch + 1);
-    this.pathPrices = slab(Int32Array, stepLength + Limit.MaxMatch);
-    this.choices = slab(Int32Array, stepLength);
-  }
+  constructor(
+    private readonly memory: OptimalMemory,
+    /** The fading counts of earlier steps. */
+    private readonly history: Float32Array,
+  ) {}
 
-  restart(): void {
-    this.hasHistory = false;
-  }
-
-  parse(window: Window, tokens: Tokens, stop: number, settings: Settings): void {
-    const { history, trial } = this;
-    const bytes = window.bytes.subarray(window.position, stop);
+  parse(window: Window, tokens: TokenCursor, stop: number, settings: Settings): void {
+    const { history } = this;
+    const { trial } = this.memory;
+    const bytes = window.memory.bytes.subarray(window.position, stop);
     if (!bytes.length) return;
-    this.lists.fill(window, stop, settings);
+    listMatches(this.memory, window, stop, settings);
     trial.fill(0);
     let { passes } = settings;
     if (!this.hasHistory) {
@@ -76,12 +57,13 @@ export class OptimalParser {
       this.followPath(bytes, trial, Slot.Count, 0);
     }
     for (let slot = 0; slot < Slot.Count; slot++) history[slot] = (history[slot] + trial[slot]) * Price.Memory;
-    window.position += this.followPath(bytes, tokens.cells, tokens.end, 1);
+    window.position += this.followPath(bytes, window.memory.cells, tokens.end, 1);
     for (let slot = 0; slot < Slot.FirstDistance; slot++) tokens.end += trial[slot];
   }
 
   private setPrices(first: number, end: number): void {
-    const { history, trial, slotPrices } = this;
+    const { history } = this;
+    const { trial, slotPrices } = this.memory;
     const weight = (slot: number): number => ((history[slot] + trial[slot] + Price.Smoothing) * Price.CountScale) | 0;
     let total = 0;
     for (let slot = first; slot < end; slot++) total += weight(slot);
@@ -93,8 +75,7 @@ export class OptimalParser {
 
   /** Works backwards from the end, so that each position chooses among paths already priced. */
   private choosePath(bytes: Uint8Array): void {
-    const { slotPrices, lengthPrices, pathPrices, choices } = this;
-    const { matches, counts } = this.lists;
+    const { slotPrices, lengthPrices, pathPrices, choices, matches, matchCounts } = this.memory;
     for (let length: number = Limit.MinMatch; length <= Limit.MaxMatch; length++) {
       lengthPrices[length] = slotPrices[lengthSymbol(length)];
     }
@@ -104,7 +85,7 @@ export class OptimalParser {
       let best = slotPrices[bytes[index]] + pathPrices[index + 1];
       let choice = 1;
       let length: number = Limit.MinMatch;
-      for (let at = index * Listed.PerPosition, end = at + counts[index]; at < end; at++) {
+      for (let at = index * Listed.PerPosition, end = at + matchCounts[index]; at < end; at++) {
         const match = matches[at];
         const distancePrice = slotPrices[Slot.FirstDistance + distanceSymbol(match >> Listed.DistanceShift)];
         for (const longest = match & Listed.LengthMask; length <= longest; length++) {
@@ -125,7 +106,7 @@ export class OptimalParser {
   private followPath(bytes: Uint8Array, cells: Int32Array, cell: number, stride: number): number {
     let index = 0;
     for (; index < bytes.length; cell += stride) {
-      const choice = this.choices[index];
+      const choice = this.memory.choices[index];
       const length = choice & Listed.LengthMask;
       if (length === 1) putLiteral(cells, cell, bytes[index]);
       else putMatch(cells, cell, length, choice >> Listed.DistanceShift);

@@ -1,99 +1,67 @@
-import { wordView } from '../../../io/memory.js';
-import { Limit } from '../../format.js';
-import type { Slab } from '../../slab.js';
-import { active, ROUNDS_PER_CALL } from '../active.js';
+import { bytesOf } from '../../../io/memory.js';
+import { Parked } from '../../parked.js';
 import { type Geometry, Size } from '../geometry.js';
-
-export const enum Hash {
-  /** Odd, with well mixed bits: the top bits of a product depend on the whole word. */
-  WordMultiplier = 0x1e35a7bd,
-  /** Its low byte is zero, so the product ignores the word's fourth byte. */
-  TripleMultiplier = 0x45f49100,
-  /** A link this long leads out of any window. */
-  NoLink = 0xffff,
-}
+import { Hash, type HashTable, type WindowCursor } from '../loops/hash.js';
+import type { EncoderMemory } from '../loops/memory.js';
+import { ROUNDS_PER_CALL } from '../loops/workspace.js';
+import type { Resources } from '../resources.js';
 
 const enum Base {
-  /** Keeps `base` a small integer on every engine: it never reaches four times this. */
+  /** Keeps the table's base a small integer on every engine: it never reaches four times this. */
   Limit = 1 << 28,
 }
 
-/**
- * Hashes three to seven bytes: the word at `position`, unless `multiplier` is 0, and the three bytes `toLast` further
- * on.
- */
-export const hashAt = (view: DataView, position: number, multiplier: number, toLast: number, shift: number): number =>
-  (Math.imul(view.getInt32(position, true), multiplier) +
-    Math.imul(view.getInt32((position + toLast) | 0, true), Hash.TripleMultiplier)) >>>
-  shift;
-
-/** How many bytes agree at `candidate` and `position`, up to `maxLength`, given that the first `length` do. */
-export const extendMatch = (
-  view: DataView,
-  candidate: number,
-  position: number,
-  length: number,
-  maxLength: number,
-): number => {
-  do {
-    let difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
-    if (!difference) {
-      length = (length + Size.Word) | 0;
-      difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
-    }
-    if (difference) {
-      length = (length + ((31 - Math.clz32(difference & -difference)) >> 3)) | 0;
-      break;
-    }
-    length = (length + Size.Word) | 0;
-  } while (length < maxLength);
-  return length < maxLength ? length : maxLength;
-};
+/** A history up to this long is linked again faster than its table could be kept, at 128 KiB a stream. */
+const MAX_RELINKED: number = 4096;
 
 /**
  * The encoder's copy of its input, and the hash chains over it.
  *
  *     0 <= historyStart <= position <= end <= capacity
  */
-export class Window {
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
-  /** For each hash, its latest position plus `base`. Raising `base` empties the table without touching it. */
-  readonly head: Int32Array;
-  /** For each position from `linkStart` up to `hashed`, the distance back to the previous one with the same hash. */
-  readonly links: Uint16Array;
+export class Window implements WindowCursor {
+  readonly memory: EncoderMemory;
+  readonly size: number;
   hashShift: number = 0;
-  /** How many bytes are hashed, and so the shortest match that is found. */
   hashLength: number = Size.Word;
-  /** Starts at the limit, so that the first reset clears the table: the slab may hold anything. */
-  base: number = Base.Limit;
   linkStart: number = 0;
-  /** Matches may not reach before this. */
   historyStart: number = 0;
   /** The first position not yet offered to the hash table. */
   hashed: number = 0;
-  /** The first byte not yet parsed. */
   position: number = 0;
   end: number = 0;
 
-  private readonly capacity: number;
+  private heldTable: HashTable | undefined = undefined;
+  /** How far the window has slid in all, and since the table was last emptied. */
+  private slid: number = 0;
   private slidSinceRehash: number = 0;
+  private parkedBytes: Parked | undefined = undefined;
+  private parkedLinks: Parked | undefined = undefined;
 
   constructor(
-    slab: Slab,
-    readonly size: number,
-    { hashBits, stepLength, strideLength, maxBlockBytes }: Geometry,
+    private readonly resources: Resources,
+    private readonly geometry: Geometry,
   ) {
-    const kept = Math.max(size, maxBlockBytes + strideLength);
-    this.capacity = kept + strideLength + stepLength + Size.Lookahead;
-    this.bytes = slab(Uint8Array, this.capacity + 2 * Size.Word);
-    this.view = wordView(this.bytes);
-    this.head = slab(Int32Array, 1 << hashBits);
-    this.links = slab(Uint16Array, size + strideLength + stepLength + Size.Lookahead);
+    this.memory = resources.workspace.memory;
+    this.size = geometry.windowSize;
+  }
+
+  /** Taken at first use. */
+  get table(): HashTable {
+    if (this.heldTable) return this.heldTable;
+    const table = this.resources.takeTable(32 - this.hashShift);
+    if (table.base > Base.Limit) {
+      table.head.fill(0);
+      table.base = 0;
+    }
+    table.base += Hash.NoLink;
+    return (this.heldTable = table);
   }
 
   reset(): void {
+    this.unlink();
     this.position = this.end = 0;
+    this.parkedBytes = undefined;
     this.dropHistory();
   }
 
@@ -102,30 +70,34 @@ export class Window {
     this.rehash();
   }
 
-  /** Only while the table is empty, or just before a rehash. */
+  /** Only while the table is empty. */
   setHash(length: number, maxBits: number): void {
     this.hashLength = length;
-    this.hashShift = Math.max(32 - maxBits, Math.clz32(this.head.length - 1));
+    this.hashShift = 32 - Math.min(maxBits, this.geometry.hashBits);
   }
 
   /** Empties the hash table. The next step fills it again from the history. */
   rehash(): void {
-    this.base += this.capacity + this.size;
-    if (this.base > Base.Limit) {
-      this.head.fill(0);
-      this.base = this.capacity + this.size;
-    }
-    this.hashed = this.linkStart = this.historyStart;
+    this.unlink();
     this.slidSinceRehash = 0;
   }
 
   /** Copies in as much of `input` as fits, and returns that count. `keep` bytes before `position` must survive. */
   append(input: Uint8Array, keep: number): number {
-    if (this.end === this.capacity) this.slide(this.position - Math.max(keep, this.size));
-    const taken = input.subarray(0, this.capacity - this.end);
-    this.bytes.set(taken, this.end);
+    const { windowCapacity } = this.geometry;
+    if (this.end === windowCapacity) this.slide(this.position - Math.max(keep, this.size));
+    const taken = input.subarray(0, windowCapacity - this.end);
+    this.memory.bytes.set(taken, this.end);
     this.end += taken.length;
     return taken.length;
+  }
+
+  /** `append` for a stream that is out of the workspace. Takes all or, if the window would have to slide, nothing. */
+  appendParked(input: Uint8Array): number {
+    if (this.end + input.length > this.geometry.windowCapacity) return 0;
+    (this.parkedBytes ??= new Parked()).append(input);
+    this.end += input.length;
+    return input.length;
   }
 
   /** The first position with too few bytes after it to hash. */
@@ -141,17 +113,54 @@ export class Window {
     const oldest = this.position - this.size;
     const start = Math.max(this.hashed, oldest);
     if (start >= stop) return;
-    if (stop - this.linkStart > this.links.length) {
-      if (start > oldest) this.links.copyWithin(0, oldest - this.linkStart, start - this.linkStart);
+    if (stop - this.linkStart > this.geometry.linkCapacity) {
+      if (start > oldest) this.memory.links.copyWithin(0, oldest - this.linkStart, start - this.linkStart);
       this.linkStart = oldest;
     }
-    for (let at = start; at < stop; at += ROUNDS_PER_CALL) linkAll(at, Math.min(at + ROUNDS_PER_CALL, stop));
+    const { workspace } = this.resources;
+    for (let at = start; at < stop; at += ROUNDS_PER_CALL)
+      workspace.link(this, this.table, at, Math.min(at + ROUNDS_PER_CALL, stop));
     this.hashed = stop;
   }
 
+  /** Saves the bytes and, if the parser is following chains, the links. `keep` is as for `append`. */
+  park(keep: number, isChained: boolean): void {
+    const { bytes, links } = this.memory;
+    const { position, end, slid } = this;
+    (this.parkedBytes ??= new Parked()).save(
+      bytes.subarray(Math.max(position - Math.max(keep, this.size), 0), end),
+      slid + end,
+    );
+    if (isChained && end - this.historyStart <= MAX_RELINKED) this.unlink();
+    const first = Math.max(position - this.size, this.linkStart);
+    if (!isChained || this.hashed <= first) return void (this.parkedLinks = undefined);
+    const live = bytesOf(links, first - this.linkStart, this.hashed - this.linkStart);
+    (this.parkedLinks ??= new Parked()).save(live, (slid + this.hashed) * links.BYTES_PER_ELEMENT);
+  }
+
+  unpark(): void {
+    const { bytes, links } = this.memory;
+    const [keptBytes, keptLinks] = [this.parkedBytes?.kept, this.parkedLinks?.kept];
+    if (keptBytes) bytes.set(keptBytes, this.end - keptBytes.length);
+    if (!keptLinks) return;
+    const count = keptLinks.length / links.BYTES_PER_ELEMENT;
+    bytesOf(links, 0, count).set(keptLinks);
+    this.linkStart = this.hashed - count;
+  }
+
+  private unlink(): void {
+    const table = this.heldTable;
+    this.heldTable = this.parkedLinks = undefined;
+    this.hashed = this.linkStart = this.historyStart;
+    if (!table) return;
+    table.base += this.end;
+    this.resources.returnTable(table);
+  }
+
   private slide(shift: number): void {
-    this.bytes.copyWithin(0, shift, this.end);
-    this.base += shift;
+    this.memory.bytes.copyWithin(0, shift, this.end);
+    if (this.heldTable) this.heldTable.base += shift;
+    this.slid += shift;
     this.position -= shift;
     this.end -= shift;
     this.hashed -= shift;
@@ -160,39 +169,5 @@ export class Window {
     // Triggered by this stream's length alone, so that the output cannot depend on what ran before.
     this.slidSinceRehash += shift;
     if (this.slidSinceRehash > Base.Limit) this.rehash();
-  }
-}
-
-/** Makes `stamp`, a position plus the base, the head of its chain, and returns its link. */
-const push = (head: Int32Array, hash: number, stamp: number): number => {
-  const gap = (stamp - head[hash]) | 0;
-  head[hash] = stamp;
-  // Saturates without a branch, which would be unpredictable.
-  return gap | ((Hash.NoLink - gap) >> 31);
-};
-
-function linkAll(start: number, stop: number): void {
-  const { window } = active.deflater;
-  const { view, head, links } = window;
-  const base = window.base | 0;
-  const shift = window.hashShift | 0;
-  const multiplier = window.hashLength > Limit.MinMatch ? Hash.WordMultiplier : 0;
-  const toLast = (window.hashLength - Limit.MinMatch) | 0;
-  let position = start | 0;
-  let slot = (start - window.linkStart) | 0;
-  // Four at a time, but for the last: a second loop that had never run would throw away the compiled code.
-  for (const groupsEnd = (stop - 4) | 0; position < groupsEnd; position = (position + 4) | 0, slot = (slot + 4) | 0) {
-    const stamp = (position + base) | 0;
-    const first = hashAt(view, position, multiplier, toLast, shift);
-    const second = hashAt(view, (position + 1) | 0, multiplier, toLast, shift);
-    const third = hashAt(view, (position + 2) | 0, multiplier, toLast, shift);
-    const fourth = hashAt(view, (position + 3) | 0, multiplier, toLast, shift);
-    links[slot] = push(head, first, stamp);
-    links[(slot + 1) | 0] = push(head, second, (stamp + 1) | 0);
-    links[(slot + 2) | 0] = push(head, third, (stamp + 2) | 0);
-    links[(slot + 3) | 0] = push(head, fourth, (stamp + 3) | 0);
-  }
-  for (; position < stop; position++) {
-    links[slot++] = push(head, hashAt(view, position, multiplier, toLast, shift), position + base);
   }
 }

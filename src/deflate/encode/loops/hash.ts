@@ -1,0 +1,64 @@
+import { Size } from '../geometry.js';
+
+export const enum Hash {
+  /** Odd, with well mixed bits: the top bits of a product depend on the whole word. */
+  WordMultiplier = 0x1e35a7bd,
+  /** Its low byte is zero, so the product ignores the word's fourth byte. */
+  TripleMultiplier = 0x45f49100,
+  /** A link this long leads out of any window. */
+  NoLink = 0xffff,
+}
+
+/** How far parsing is in the window, and how positions are hashed. */
+export interface WindowCursor {
+  readonly size: number;
+  readonly end: number;
+  /** Matches may not reach before this. */
+  readonly historyStart: number;
+  /** The position that the first link belongs to. */
+  readonly linkStart: number;
+  /** How many bytes are hashed, and so the shortest match that is found. */
+  readonly hashLength: number;
+  readonly hashShift: number;
+  /** The first byte not yet parsed. */
+  position: number;
+}
+
+/** For each hash, its latest position plus `base`. Raising `base` empties the table without touching it. */
+export class HashTable {
+  base: number = 0;
+
+  constructor(readonly head: Int32Array) {}
+}
+
+/**
+ * Hashes three to seven bytes: the word at `position`, unless `multiplier` is 0, and the three bytes `toLast` further
+ * on.
+ */
+export const hashAt = (view: DataView, position: number, multiplier: number, toLast: number, shift: number): number =>
+  (Math.imul(view.getInt32(position, true), multiplier) +
+    Math.imul(view.getInt32((position + toLast) | 0, true), Hash.TripleMultiplier)) >>>
+  shift;
+
+/** How many bytes agree at `candidate` and `position`, up to `maxLength`, given that the first `length` do. */
+export const extendMatch = (
+  view: DataView,
+  candidate: number,
+  position: number,
+  length: number,
+  maxLength: number,
+): number => {
+  do {
+    let difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
+    if (!difference) {
+      length = (length + Size.Word) | 0;
+      difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
+    }
+    if (difference) {
+      length = (length + ((31 - Math.clz32(difference & -difference)) >> 3)) | 0;
+      break;
+    }
+    length = (length + Size.Word) | 0;
+  } while (length < maxLength);
+  return length < maxLength ? length : maxLength;
+};
