@@ -32,7 +32,7 @@ export function deflateParams(strm: ZStream, level: number, strategy: number): n
   return Z.Z_OK;
 }
 
-/** The limits apply to the hash-chain search, so a stream at level 1 changes over to that. */
+/** The limits apply to the hash-chain search, so a stream at levels 1 to 3 changes over to that. */
 export function deflateTune(
   strm: ZStream,
   good_length: number,
@@ -45,7 +45,7 @@ export function deflateTune(
   const { method } = deflater.requested;
   deflater.requested = {
     ...deflater.requested,
-    method: method === Method.Fast ? Method.Lazy : method,
+    method: method === Method.Fast || method === Method.Buckets ? Method.Lazy : method,
     goodLength: good_length,
     lazyLength: max_lazy,
     niceLength: nice_length,

@@ -208,6 +208,7 @@ export class Deflater implements Tenant {
     else if (flush === Flush.Partial) this.blocks.writeEmptyFixed();
     else if (flush !== Flush.Block) this.blocks.writeStored(this.window.memory.bytes, 0, 0, false);
     if (flush === Flush.Full) this.window.dropHistory();
+    if (flush !== Flush.Finish) this.parser.expectMessages(this.current);
     this.flushed = flush;
   }
 }

@@ -31,14 +31,25 @@ export class HashTable {
   constructor(readonly head: Int32Array) {}
 }
 
-/**
- * Hashes three to seven bytes: the word at `position`, unless `multiplier` is 0, and the three bytes `toLast` further
- * on.
- */
+/** Hashes three to seven bytes: `word`, unless `multiplier` is 0, and the first three of `lastWord`. */
+export const hashOf = (word: number, lastWord: number, multiplier: number, shift: number): number =>
+  (Math.imul(word, multiplier) + Math.imul(lastWord, Hash.TripleMultiplier)) >>> shift;
+
+/** Hashes the word at `position` and the three bytes `toLast` further on. */
 export const hashAt = (view: DataView, position: number, multiplier: number, toLast: number, shift: number): number =>
-  (Math.imul(view.getInt32(position, true), multiplier) +
-    Math.imul(view.getInt32((position + toLast) | 0, true), Hash.TripleMultiplier)) >>>
-  shift;
+  hashOf(view.getInt32(position, true), view.getInt32((position + toLast) | 0, true), multiplier, shift);
+
+/** Zero if `word` also stands `distance` back, within the window. One test for both saves an unpredictable branch. */
+export const mismatch = (
+  view: DataView,
+  position: number,
+  word: number,
+  distance: number,
+  windowSize: number,
+): number => {
+  const tooFar = (windowSize - distance) >> 31;
+  return (view.getInt32((position - distance) & ~tooFar, true) ^ word) | tooFar;
+};
 
 /** How many bytes agree at `candidate` and `position`, up to `maxLength`, given that the first `length` do. */
 export const extendMatch = (

@@ -1,8 +1,14 @@
 import { Limit } from '../../format.js';
 import { Size } from '../geometry.js';
-import { extendMatch, Hash, hashAt, type HashTable, type WindowCursor } from './hash.js';
+import { extendMatch, Hash, hashAt, hashOf, type HashTable, mismatch, type WindowCursor } from './hash.js';
 import type { EncoderMemory } from './memory.js';
 import { putLiteral, putMatch, type TokenCursor } from './token.js';
+
+export const enum FastHash {
+  Length = 6,
+  /** A table smaller than memory allows stays in a nearer cache. */
+  Bits = 14,
+}
 
 export type FastParser = (window: WindowCursor, tokens: TokenCursor, table: HashTable, stop: number) => void;
 
@@ -13,7 +19,7 @@ export function bindFastParser(memory: EncoderMemory): FastParser {
     const { head } = table;
     const base = table.base | 0;
     const shift = window.hashShift | 0;
-    const toLast = (window.hashLength - Limit.MinMatch) | 0;
+    const toLast = FastHash.Length - Limit.MinMatch;
     const windowSize = window.size | 0;
     const end = window.end | 0;
     const hashableEnd = (end - window.hashLength + 1) | 0;
@@ -23,19 +29,17 @@ export function bindFastParser(memory: EncoderMemory): FastParser {
 
     for (; position < stop; cell = (cell + 1) | 0) {
       const word = view.getInt32(position, true);
-      const hash = hashAt(view, position, Hash.WordMultiplier, toLast, shift);
+      const hash = hashOf(word, view.getInt32((position + toLast) | 0, true), Hash.WordMultiplier, shift);
       const stamp = (position + base) | 0;
       const distance = (stamp - head[hash]) | 0;
       head[hash] = stamp;
-      // All ones if the candidate is out of reach. Folding that into the comparison saves an unpredictable branch.
-      const tooFar = (windowSize - distance) >> 31;
-      const candidate = (position - distance) & ~tooFar;
-      if ((view.getInt32(candidate, true) ^ word) | tooFar) {
+      if (mismatch(view, position, word, distance, windowSize)) {
         putLiteral(cells, cell, word & 0xff);
         position = (position + 1) | 0;
         continue;
       }
-      const length = extendMatch(view, candidate, position, Size.Word, Math.min((end - position) | 0, Limit.MaxMatch));
+      const maxLength = Math.min((end - position) | 0, Limit.MaxMatch);
+      const length = extendMatch(view, (position - distance) | 0, position, Size.Word, maxLength);
       putMatch(cells, cell, length, distance);
 
       // Of the positions inside a match, the second and the last are the most worth remembering.
@@ -43,8 +47,8 @@ export function bindFastParser(memory: EncoderMemory): FastParser {
       position = (position + length) | 0;
       if (position <= hashableEnd) {
         const last = (position - 1) | 0;
-        head[hashAt(view, second, Hash.WordMultiplier, toLast, shift)] = second + base;
-        head[hashAt(view, last, Hash.WordMultiplier, toLast, shift)] = last + base;
+        head[hashAt(view, second, Hash.WordMultiplier, toLast, shift)] = (second + base) | 0;
+        head[hashAt(view, last, Hash.WordMultiplier, toLast, shift)] = (last + base) | 0;
       }
     }
     window.position = position;

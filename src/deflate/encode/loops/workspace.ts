@@ -2,6 +2,7 @@ import { Tenancy } from '../../tenancy.js';
 import { bindHuffmanBuilder, type HuffmanBuilder } from './huffman.js';
 import { bindLinker, type Linker } from './link.js';
 import type { EncoderMemory } from './memory.js';
+import { bindBucketParser, type BucketParser } from './parse-buckets.js';
 import { bindFastParser, type FastParser } from './parse-fast.js';
 import { bindLazyParser, type LazyParser } from './parse-lazy.js';
 import { bindLiteralParser, type LiteralParser } from './parse-literals.js';
@@ -22,6 +23,7 @@ export class EncoderWorkspace extends Tenancy {
   readonly link: Linker;
   readonly parseLiterals: LiteralParser;
   readonly parseFast: FastParser;
+  readonly parseBuckets: BucketParser;
   readonly parseLazy: LazyParser;
   readonly huffman: HuffmanBuilder;
   readonly encodeTokens: TokenEncoder;
@@ -32,6 +34,7 @@ export class EncoderWorkspace extends Tenancy {
     this.link = bindLinker(memory);
     this.parseLiterals = bindLiteralParser(memory);
     this.parseFast = bindFastParser(memory);
+    this.parseBuckets = bindBucketParser(memory);
     this.parseLazy = bindLazyParser(memory);
     this.huffman = bindHuffmanBuilder(memory.codebook);
     this.encodeTokens = bindTokenEncoder(memory);

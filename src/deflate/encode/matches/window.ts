@@ -11,7 +11,7 @@ const enum Base {
   Limit = 1 << 28,
 }
 
-/** A history up to this long is linked again faster than its table could be kept, at 128 KiB a stream. */
+/** A history up to this long is linked again faster than its table could be kept. */
 const MAX_RELINKED: number = 4096;
 
 /**
