@@ -1,5 +1,4 @@
 import { Level } from '../deflate/encode/levels.js';
-import type { Encoder } from '../frame/encoder.js';
 import { type Bytes, checkIntact, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, Stop, transfer } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
@@ -21,40 +20,51 @@ const enum Slice {
   Densest = 1 << 12,
 }
 
-export function encoderStage(encoder: Encoder): Stage {
-  return codecStage(encoder, encoder.settings.level >= Level.Best ? Slice.Densest : Slice.Encoding);
-}
-
-export function decoderStage(decoder: Codec): Stage {
-  return codecStage(decoder, Slice.Decoding);
-}
+/** All streams of a thread work into this, and copy out before they wait. A buffer each would outweigh an idle stream. */
+let scratch: Uint8Array | undefined;
 
 /** The one asynchronous pump. */
-function codecStage(codec: Codec, sliceLength: number): Stage {
-  const output = new Uint8Array(BUFFER_SIZE);
-  return {
-    async *process(input: Uint8Array, flush: Flush): Chunks {
-      const io = transfer(NO_BYTES, output);
-      const { length } = input;
-      for (let taken = 0, isDone = false; !isDone; taken += io.read) {
-        if (isTurnOver()) await nextTurn();
-        io.input = checkIntact(input, length).subarray(taken, taken + sliceLength);
-        io.read = 0;
-        const isLastSlice = taken + sliceLength >= length;
-        let stop: Stop | undefined;
-        try {
-          stop = codec.run(io, isLastSlice ? flush : Flush.None);
-          isDone = stop === Stop.End || (stop === Stop.NeedInput && isLastSlice);
-        } finally {
-          // Also after a data error: bytes decoded before it come first.
-          if (io.written && (isDone || stop !== Stop.NeedInput)) {
-            yield new Uint8Array(output.subarray(0, io.written));
-            io.written = 0;
-          }
+export class CodecStage implements Stage {
+  private isCancelled: boolean = false;
+
+  constructor(
+    private readonly codec: Codec,
+    private readonly maxChunkLength: number = BUFFER_SIZE,
+  ) {}
+
+  async *process(input: Uint8Array, flush: Flush): Chunks {
+    const { codec } = this;
+    const io = transfer(NO_BYTES, (scratch ??= new Uint8Array(BUFFER_SIZE)).subarray(0, this.maxChunkLength));
+    const { length } = input;
+    for (let taken = 0, isDone = false; !isDone; taken += io.read) {
+      if (!io.written && isTurnOver()) await nextTurn();
+      if (this.isCancelled) return;
+      const sliceEnd = taken + this.sliceLength();
+      io.input = checkIntact(input, length).subarray(taken, sliceEnd);
+      io.read = 0;
+      let stop: Stop | undefined;
+      try {
+        stop = codec.run(io, sliceEnd >= length ? flush : Flush.None);
+        isDone = stop === Stop.End || (stop === Stop.NeedInput && sliceEnd >= length);
+      } finally {
+        // Also after a data error: bytes decoded before it come first.
+        if (io.written && (isDone || stop !== Stop.NeedInput || isTurnOver())) {
+          yield new Uint8Array(io.output.subarray(0, io.written));
+          io.written = 0;
         }
       }
-    },
-  };
+    }
+  }
+
+  cancel(): void {
+    this.isCancelled = true;
+    this.codec.release();
+  }
+
+  private sliceLength(): number {
+    const level = this.codec.settings?.level;
+    return level === undefined ? Slice.Decoding : level >= Level.Best ? Slice.Densest : Slice.Encoding;
+  }
 }
 
 /** Any iterable of bytes, a `ReadableStream` of them, or the bytes themselves. */

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { encoderStage, runStage, type Stage } from '../async/stage.js';
+import { CodecStage, runStage, type Stage } from '../async/stage.js';
 import { createEncoder } from '../codecs/encoders.js';
 import type { Format } from '../frame/options.js';
 import type { GzHeaderOptions } from '../gz/framer.js';
@@ -59,7 +59,7 @@ export async function convert(input: Input, command: Command, reporter: Reporter
 
 /** Gzip is always cut into the same pieces, so the number of threads never changes the output. */
 function compressing({ name, stats }: Input, { format = 'gzip', level, threads, usesName }: Command): Stage {
-  if (format !== 'gzip') return encoderStage(createEncoder(format as Format, { level }));
+  if (format !== 'gzip') return new CodecStage(createEncoder(format as Format, { level }));
   const header: GzHeaderOptions = {};
   if (usesName && stats) {
     const mtime = Number(stats.mtimeNs / NANOSECONDS_PER_SECOND);

@@ -1,4 +1,4 @@
-import { type Chunks, decoderStage, type Stage } from '../async/stage.js';
+import { type Chunks, CodecStage, type Stage } from '../async/stage.js';
 import { createDecoder, gzipHeaderOf } from '../codecs/decoders.js';
 import { type Decoder, Extent, isPadding, Phase } from '../frame/decoder.js';
 import type { GzHeader } from '../gz/header-fields.js';
@@ -28,7 +28,7 @@ export class Decoding implements Stage {
     const isCat = command.force && command.action === 'decompress' && (command.toStdout || !stats);
     this.mayPassThrough = isCat && format === 'gzip';
     this.decoder = createDecoder(format, {}, this.mayPassThrough ? Extent.OneStream : Extent.WholeInput);
-    this.stage = decoderStage(this.decoder);
+    this.stage = new CodecStage(this.decoder);
   }
 
   process(input: Uint8Array, flush: Flush): Chunks {

@@ -18,13 +18,9 @@ export interface GzHeader {
   readonly text: boolean;
 }
 
-const described: WeakMap<GzHeaderParser, GzHeader> = /* @__PURE__ */ new WeakMap();
-
 /** The header that `parser` has read, or `undefined` until it is complete. It is made only when someone asks. */
 export function headerOf(parser: GzHeaderParser): GzHeader | undefined {
-  if (parser.field !== Field.Done) return undefined;
-  if (!described.has(parser)) described.set(parser, describe(parser));
-  return described.get(parser);
+  return parser.field === Field.Done ? ((parser.described ??= describe(parser)) as GzHeader) : undefined;
 }
 
 function describe(parser: GzHeaderParser): GzHeader {

@@ -51,6 +51,8 @@ export class GzHeaderParser {
   field: Field;
   /** Where each field reached so far starts in `received`. An absent field is empty. */
   readonly starts: number[] = [0, Offset.Method];
+  /** The fields as users see them, once someone has asked. */
+  described: object | undefined = undefined;
 
   /** With `afterMagic`, the first two bytes have been read and checked elsewhere. */
   constructor(afterMagic: boolean) {

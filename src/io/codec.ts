@@ -39,6 +39,8 @@ export interface Codec {
   readonly lifetime: Lifetime;
   /** The data error that every later call will throw. */
   readonly error?: Error | undefined;
+  /** Encoders only. */
+  readonly settings?: { readonly level: number };
   /** Runs until input is used up, output is full or the stream ends. Data errors repeat on every later call. */
   run(io: Transfer, flush: Flush): Stop;
   reset(): void;

@@ -1,4 +1,4 @@
-import { decoderStage, encoderStage } from '../async/stage.js';
+import { CodecStage } from '../async/stage.js';
 import { createDecoder, type MultiGzDecoderOptions, type WholeDecoderOptions } from '../codecs/decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
 import { type Decoder, Extent } from '../frame/decoder.js';
@@ -10,11 +10,11 @@ export type { FlateTransform, StreamOptions };
 
 function encoding(format: Format, options?: EncoderOptions & StreamOptions): FlateTransform {
   const encoder = createEncoder(format, options);
-  return new FlateTransform(encoder, encoderStage(encoder), options);
+  return new FlateTransform(encoder, new CodecStage(encoder), options);
 }
 
 function decoding(decoder: Decoder, options?: StreamOptions): FlateTransform {
-  return new FlateTransform(decoder, decoderStage(decoder), options);
+  return new FlateTransform(decoder, new CodecStage(decoder), options);
 }
 
 export function createGzip(options?: GzEncoderOptions & StreamOptions): FlateTransform {

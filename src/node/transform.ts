@@ -71,6 +71,7 @@ export class FlateTransform extends Transform {
   }
 
   override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
+    this.stage.cancel?.();
     this.changed.wake();
     callback(error);
   }

@@ -1,4 +1,4 @@
-import { type ByteSource, type Chunks, decoderStage, encoderStage, runStage } from '../async/stage.js';
+import { type ByteSource, type Chunks, CodecStage, runStage } from '../async/stage.js';
 import { createDecoder, gzipHeaderOf, type WholeDecoderOptions } from '../codecs/decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
 import { Extent } from '../frame/decoder.js';
@@ -32,7 +32,7 @@ function decoderFor(format: WebFormat | 'auto', options?: DecompressionOptions):
 /** The standard `CompressionStream`, with options and `flush()`. */
 export class CompressionStream extends StageStream {
   constructor(format: WebFormat, options?: CompressionOptions) {
-    super(encoderStage(createEncoder(formatNamed(format), options)));
+    super(new CodecStage(createEncoder(formatNamed(format), options)));
   }
 
   /** Makes all that was written so far decodable. It resolves once that output is ready to be read. */
@@ -47,7 +47,7 @@ export class DecompressionStream extends StageStream {
 
   constructor(format: WebFormat | 'auto', options?: DecompressionOptions) {
     const decoder = decoderFor(format, options);
-    super(decoderStage(decoder));
+    super(new CodecStage(decoder));
     this.decoder = decoder;
   }
 
@@ -60,7 +60,7 @@ export class DecompressionStream extends StageStream {
 /** Compresses chunks as they are asked for. The default format is gzip. */
 export function compressChunks(source: ByteSource, options: CompressionOptions & { format?: WebFormat } = {}): Chunks {
   const { format = 'gzip' } = checkObject(options, 'options');
-  return runStage(encoderStage(createEncoder(formatNamed(format), options)), checkObject(source, 'source'));
+  return runStage(new CodecStage(createEncoder(formatNamed(format), options)), checkObject(source, 'source'));
 }
 
 /** Decompresses chunks as they are asked for. By default it detects the format. */
@@ -69,5 +69,5 @@ export function decompressChunks(
   options: DecompressionOptions & { format?: WebFormat | 'auto' } = {},
 ): Chunks {
   const { format = 'auto' } = checkObject(options, 'options');
-  return runStage(decoderStage(decoderFor(format, options)), checkObject(source, 'source'));
+  return runStage(new CodecStage(decoderFor(format, options)), checkObject(source, 'source'));
 }

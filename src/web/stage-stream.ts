@@ -99,6 +99,7 @@ export abstract class StageStream {
           await this.changed.until(() => this.queuedBytes <= BUFFER_SIZE || this.failure);
           this.throwIfFailed();
         }
+        this.throwIfFailed();
       } catch (error) {
         this.fail(error);
         throw error;
@@ -131,6 +132,7 @@ export abstract class StageStream {
   private stop(reason: unknown): void {
     this.failure ??= { reason };
     this.stage.cancel?.();
+    this.copies.length = 0;
     for (const { start } of this.waitingFlushes.splice(0)) start();
     this.changed.wake();
   }

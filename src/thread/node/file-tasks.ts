@@ -1,6 +1,6 @@
 import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { decoderStage, runStage } from '../../async/stage.js';
+import { CodecStage, runStage } from '../../async/stage.js';
 import { createDecoder } from '../../codecs/decoders.js';
 import { Extent } from '../../frame/decoder.js';
 import type { GzipOptions } from '../../gz/framer.js';
@@ -26,7 +26,7 @@ export function openGunzip(
     // A blocking open would wait for a writer, and nothing could end this thread meanwhile.
     const fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     const pipe = new Socket({ fd, readable: true, writable: false });
-    const chunks = runStage(decoderStage(createDecoder('gzip', options, Extent.WholeInput)), pipe);
+    const chunks = runStage(new CodecStage(createDecoder('gzip', options, Extent.WholeInput)), pipe);
     return Object.assign(chunks, { close: (): void => void pipe.destroy() });
   }
   const file = new FileReader(path);
