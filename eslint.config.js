@@ -1,6 +1,8 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import js from '@eslint/js';
 import globals from 'globals';
+import ts from 'typescript';
 import tseslint from 'typescript-eslint';
 
 /** The folders of src, top first. A file may import from its own folder or from a later row. '.' is src itself. */
@@ -21,9 +23,32 @@ const LAYERS = [
 ];
 const MAY_IMPORT_NODE = /^(cli|node|thread\/node)\//;
 
+/** The hot loops are a leaf: beyond their own folder they know only these. */
+const LOOPS = /^deflate\/\w+\/loops\//;
+const KNOWN_TO_LOOPS = /^(io\/|deflate\/(format|slab|tenancy|encode\/geometry)\.js)/;
+
 const inSource = (path) => relative(resolve(import.meta.dirname, 'src'), path).replaceAll(sep, '/');
 const folderOf = (path) => (path.includes('/') ? path.split('/')[0] : '.');
 const layerOf = (path) => LAYERS.findIndex((row) => row.includes(folderOf(path)));
+
+/** The files that `file` imports, types included. */
+function importsOf(file) {
+  const { importedFiles } = ts.preProcessFile(existsSync(file) ? readFileSync(file, 'utf8') : '');
+  const specifiers = importedFiles.map(({ fileName }) => fileName).filter((name) => name.startsWith('.'));
+  return specifiers.map((specifier) => sourceOf(file, specifier));
+}
+
+const sourceOf = (file, specifier) => resolve(dirname(file), specifier.replace(/\.js$/, '.ts'));
+const knownImports = new Map();
+
+function leadsTo(start, goal) {
+  const reached = new Set([start]);
+  for (const file of reached) {
+    if (!knownImports.has(file)) knownImports.set(file, importsOf(file));
+    for (const next of knownImports.get(file)) reached.add(next);
+  }
+  return reached.has(goal);
+}
 
 function objection(file, specifier) {
   const from = inSource(file);
@@ -32,6 +57,8 @@ function objection(file, specifier) {
   if (!specifier.startsWith('.')) return 'the library has no runtime dependencies';
   const to = inSource(resolve(dirname(file), specifier));
   if (from.startsWith('deflate/decode/') && to.startsWith('deflate/encode/')) return 'a decoder must bundle no encoder';
+  if (LOOPS.test(from) && dirname(from) !== dirname(to) && !KNOWN_TO_LOOPS.test(to)) return 'the hot loops are a leaf';
+  if (leadsTo(sourceOf(file, specifier), file)) return `${to} imports this file in turn`;
   if (folderOf(from) === folderOf(to) || (layerOf(from) >= 0 && layerOf(to) > layerOf(from))) return undefined;
   return `imports point down: ${folderOf(from)} may not import from ${folderOf(to)}`;
 }
