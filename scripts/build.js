@@ -1,6 +1,6 @@
 // Compiles src to build with tsc, which also inlines the const enums, then bundles build into dist.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
@@ -34,7 +34,12 @@ function chunkOf(id, { getModuleInfo }) {
   return leadsToRoot(id) && !getModuleInfo(id).isEntry ? 'core' : undefined;
 }
 
-async function bundle(entries, from, to, format, plugins = []) {
+/** Hands rollup tsc's source maps, so that those in dist lead to src. */
+const sourceMaps = {
+  load: (id) => ({ code: readFileSync(id, 'utf8'), map: readFileSync(`${id}.map`, 'utf8') }),
+};
+
+async function bundle(entries, from, to, format, plugins = [sourceMaps]) {
   const built = await rollup({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, `build/${path}${from}`])),
     plugins,
@@ -48,6 +53,7 @@ async function bundle(entries, from, to, format, plugins = []) {
   await built.write({
     dir: 'dist',
     format,
+    sourcemap: from === '.js',
     entryFileNames: `[name]${to}`,
     chunkFileNames: `chunk-[hash]${to}`,
     manualChunks: chunkOf,
