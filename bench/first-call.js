@@ -1,48 +1,65 @@
 // The time from before the import to the first result, in a fresh process.
 import { execFileSync } from 'node:child_process';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import zlib from 'node:zlib';
-import { expectSame, geometricMean, printTable } from './measure.js';
+import { RUNTIMES } from '../checks/runtimes.js';
+import { expectSame, geometricMean, median, printTable } from './measure.js';
 
-const SIZE = 1e6;
-const ROUNDS = 7;
-const FUNCTIONS = { 'flate2-ts': ['gzip', 'gunzip'], pako: ['gzip', 'ungzip'], fflate: ['gzipSync', 'gunzipSync'] };
+const SIZES = { '10 kB': 1e4, '100 kB': 1e5, '1 MB': 1e6 };
+const ROUNDS = 5;
+const FUNCTIONS = { 'flate2-ts': ['gunzip', 'gzip'], pako: ['ungzip', 'gzip'], fflate: ['gunzipSync', 'gzipSync'] };
+/** Inside the package, so that it can import each library by name. */
+const PROGRAM = join(import.meta.dirname, '../build/first-call.js');
+const SOURCE = `
+  import { readFileSync } from 'node:fs';
+  const input = new Uint8Array(readFileSync(0));
+  const start = performance.now();
+  const run = (await import(process.argv[2]))[process.argv[3]];
+  const imported = performance.now();
+  const output = run(input);
+  const times = Float64Array.of(performance.now() - start, performance.now() - imported);
+  process.stdout.write(Buffer.concat([new Uint8Array(times.buffer), output]));`;
 
-function firstCall(library, name, input) {
-  const program = `
-    import { readFileSync } from 'node:fs';
-    const input = readFileSync(0);
-    const start = performance.now();
-    const output = (await import('${library}')).${name}(input);
-    const time = performance.now() - start;
-    process.stdout.write(Buffer.concat([new Uint8Array(Float64Array.of(time).buffer), output]));`;
-  const result = execFileSync(process.execPath, ['--input-type=module', '-e', program], {
-    input,
-    cwd: import.meta.dirname,
-    maxBuffer: Infinity,
+/** For each library, the median milliseconds with the import (`total`) and without (`call`). */
+export function firstCalls(runtime, functions, isEncoding, data) {
+  const input = isEncoding ? data : zlib.gzipSync(data);
+  const times = Object.fromEntries(Object.keys(functions).map((library) => [library, []]));
+  writeFileSync(PROGRAM, SOURCE);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [library, names] of Object.entries(functions)) {
+      const result = execFileSync(runtime, [PROGRAM, library, names[+isEncoding]], { input, maxBuffer: Infinity });
+      expectSame(isEncoding ? zlib.gunzipSync(result.subarray(16)) : result.subarray(16), data, library);
+      times[library].push([result.readDoubleLE(0), result.readDoubleLE(8)]);
+    }
+  }
+  rmSync(PROGRAM);
+  const medians = (runs) => ({
+    total: median(runs.map(([total]) => total)),
+    call: median(runs.map(([, call]) => call)),
   });
-  return { time: new Float64Array(Uint8Array.from(result.subarray(0, 8)).buffer)[0], output: result.subarray(8) };
+  return Object.fromEntries(Object.entries(times).map(([library, runs]) => [library, medians(runs)]));
 }
 
 export function benchFirstCall(files) {
-  const samples = files.filter(({ data }) => data.length >= SIZE).map(({ data }) => data.subarray(0, SIZE));
-  const rows = ['gzip', 'gunzip'].map((job, index) => {
-    const times = samples.map((data) => {
-      const best = {};
-      for (let round = 0; round < ROUNDS; round++) {
-        for (const [library, names] of Object.entries(FUNCTIONS)) {
-          const { time, output } = firstCall(library, names[index], index ? zlib.gzipSync(data) : data);
-          expectSame(index ? output : zlib.gunzipSync(output), data, library);
-          best[library] = Math.min(best[library] ?? Infinity, time);
-        }
-      }
-      return best;
-    });
-    const lead = Math.min(...times.map((best) => Math.min(best.pako, best.fflate) / best['flate2-ts']));
-    return [
-      job,
-      ...Object.keys(FUNCTIONS).map((library) => geometricMean(times.map((best) => best[library])).toFixed(1)),
-      lead.toFixed(2),
-    ];
-  });
-  printTable('Import and first call on 1 MB, in ms', ['job', ...Object.keys(FUNCTIONS), 'least lead over both'], rows);
+  const samples = files.filter(({ data }) => data.length >= 1e6).filter((_, index) => index % 3 === 0);
+  const runtimes = { [`Node ${parseInt(process.versions.node)}`]: process.execPath, 'Node 24': RUNTIMES['Node 24'][0] };
+  const rows = [];
+  for (const [name, runtime] of Object.entries(runtimes).filter(([, path]) => existsSync(path))) {
+    for (const job of ['gunzip', 'gzip']) {
+      const cells = Object.values(SIZES).map((size) => {
+        const runs = samples.map(({ data }) => firstCalls(runtime, FUNCTIONS, job === 'gzip', data.subarray(0, size)));
+        const [ours, ...peers] = Object.keys(FUNCTIONS).map((library) =>
+          geometricMean(runs.map((run) => run[library].total)),
+        );
+        return `${[ours, ...peers].map((time) => time.toFixed(1)).join(' / ')} (${(Math.min(...peers) / ours).toFixed(2)})`;
+      });
+      rows.push([`${name}, ${job}`, ...cells]);
+    }
+  }
+  printTable(
+    'Import and first call, in ms: flate2-ts / pako / fflate (and our lead)',
+    ['', ...Object.keys(SIZES)],
+    rows,
+  );
 }

@@ -4,6 +4,8 @@ const WARM_UP_MILLISECONDS = 30;
 export const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 /**
  * Times the contenders in turn, round after round, and keeps each one's best time. `check` sees every contender's
  * output once, outside the timing, and returns its size. Quick jobs get more rounds, as far as `budget` milliseconds
