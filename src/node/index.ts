@@ -3,7 +3,7 @@ import { createDecoder, type MultiGzDecoderOptions, type WholeDecoderOptions } f
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
 import { type Decoder, Extent } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
-import { FlateTransform, type StreamOptions } from './transform.js';
+import { FlateTransform, StreamOptions } from './transform.js';
 
 export { FileReader, type FileSpec, FileWriter } from './file.js';
 export type { FlateTransform, StreamOptions };

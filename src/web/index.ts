@@ -1,4 +1,4 @@
-import { type ByteSource, type Chunks, CodecStage, runStage } from '../async/stage.js';
+import { ByteSource, type Chunks, CodecStage, runStage } from '../async/stage.js';
 import { createDecoder, gzipHeaderOf, type WholeDecoderOptions } from '../codecs/decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
 import { Extent } from '../frame/decoder.js';
