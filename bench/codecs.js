@@ -119,7 +119,7 @@ function streaming(job, data) {
   return [contenders, checkSame];
 }
 
-const JOBS = ['raw', 'gzip'].flatMap((format) => [undefined, 1, 6, 9].map((level) => ({ format, level })));
+const JOBS = [{ format: 'raw' }, ...[undefined, 1, 2, 3, 6, 9].map((level) => ({ format: 'gzip', level }))];
 const label = ({ format, level }) => `${format} ${level ? `level ${level}` : 'decode'}`;
 
 async function raceFiles(files, job, setUp) {
@@ -184,18 +184,24 @@ export function benchMessages(files, { verbose }) {
   return compare('1 KiB messages, relative to node:zlib', files, jobs, messages, verbose);
 }
 
-/** Once a second encoder or a decoder with an allocator has run, V8 no longer has the arrays as constants. It lasts. */
-export function benchMixed(files, { verbose }) {
+/** Once a codec with an allocator has run beside others, V8 no longer has the arrays as constants. It lasts. */
+export function benchAllocator(files, { verbose }) {
   const allocator = (size) => new Uint8Array(size);
   ours.readToEnd(new ours.read.GzDecoder(new ours.read.GzEncoder(ours.gzip(''), { allocator }), { allocator }));
   ours.gunzip(ours.gzip(''));
-  const jobs = JOBS.filter(({ format, level }) => format === 'gzip' && level !== 9);
-  return compare('One-shots in a process that mixes codecs, relative to node:zlib', files, jobs, oneShot, verbose);
+  const jobs = JOBS.filter(({ format, level }) => format === 'gzip' && [undefined, 1, 6].includes(level));
+  return compare(
+    'One-shots after a codec with an allocator has run, relative to node:zlib',
+    files,
+    jobs,
+    oneShot,
+    verbose,
+  );
 }
 
 export async function benchShapes(files) {
   const table = [];
-  for (const job of JOBS) {
+  for (const job of JOBS.filter(({ level }) => [undefined, 1, 6].includes(level))) {
     const rows = await raceFiles(files, job, streaming);
     const ofOneShot = (name) => `${cell(rows, name, {})} (${geometricMean(speeds(rows, name, 'one-shot')).toFixed(2)})`;
     table.push([

@@ -10,23 +10,23 @@ import { buildSync } from 'esbuild';
 import { launchChromium, RUNTIMES } from '../checks/runtimes.js';
 import { printTable } from './measure.js';
 
-/** A script that measures the files which `load(name)` resolves to, and hands the result to `report`. */
-function script(count, load, report) {
+/** A script that measures the files which `load(name)` resolves to, and prints the result. */
+function script(count, load, zlib) {
   const contents = `
     import { measureEngine } from './engine-jobs.js';
     const load = ${load};
     const files = [];
     for (let index = 0; index < ${count}; index++) files.push({ data: await load(index + '.bin'), packed: await load(index + '.gz') });
-    ${report}(JSON.stringify(await measureEngine(files)));`;
+    console.log(JSON.stringify(await measureEngine(files, ${zlib})));`;
   const stdin = { contents, resolveDir: import.meta.dirname };
-  return buildSync({ stdin, bundle: true, format: 'esm', external: ['node:fs'], write: false }).outputFiles[0].text;
+  return buildSync({ stdin, bundle: true, format: 'esm', external: ['node:*'], write: false }).outputFiles[0].text;
 }
 
 async function inChromium(folder, count) {
   const browser = await launchChromium();
   writeFileSync(
     join(folder, 'page.js'),
-    script(count, 'async (name) => new Uint8Array(await (await fetch(name)).arrayBuffer())', 'console.log'),
+    script(count, 'async (name) => new Uint8Array(await (await fetch(name)).arrayBuffer())', 'undefined'),
   );
   const server = createServer(({ url }, response) => {
     // Isolation gives the page a precise clock.
@@ -56,16 +56,22 @@ export async function benchEngines(files) {
   }
   writeFileSync(
     join(folder, 'main.mjs'),
-    script(files.length, "async (name) => new Uint8Array((await import('node:fs')).readFileSync(name))", 'console.log'),
+    script(
+      files.length,
+      "async (name) => new Uint8Array((await import('node:fs')).readFileSync(name))",
+      "await import('node:zlib')",
+    ),
   );
   const commands = {
     [`Node ${parseInt(process.versions.node)}`]: [process.execPath],
-    'Node 24': RUNTIMES['Node 24'],
-    Bun: RUNTIMES.Bun,
+    ...RUNTIMES,
   };
   const rows = Object.entries(commands)
     .filter(([, [command]]) => existsSync(command))
-    .map(([name, [command]]) => [name, ...JSON.parse(execFileSync(command, ['main.mjs'], { cwd: folder }))]);
+    .map(([name, [command, ...args]]) => [
+      name,
+      ...JSON.parse(execFileSync(command, [...args, 'main.mjs'], { cwd: folder })),
+    ]);
   try {
     rows.push(['Chromium', ...JSON.parse(await inChromium(folder, files.length))]);
   } catch (error) {
@@ -73,8 +79,8 @@ export async function benchEngines(files) {
   }
   rmSync(folder, { recursive: true });
   printTable(
-    'Engines: our MB/s (and our lead over the better of pako and fflate)',
-    ['engine', 'gunzip', 'level 1', 'level 6', 'level 9'],
+    "Engines: our MB/s (relative to the engine's own codec, and to the better of pako and fflate)",
+    ['engine', 'gunzip', 'level 1', 'level 6'],
     rows,
   );
 }

@@ -1,27 +1,33 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { benchMessages, benchMixed, benchOneShots, benchShapes } from './codecs.js';
+import { benchBundles } from './bundles.js';
+import { benchAllocator, benchMessages, benchOneShots, benchShapes } from './codecs.js';
 import { loadCorpus } from './corpus.js';
 import { benchEngines } from './engines.js';
 import { benchFirstCall } from './first-call.js';
 import { benchFloods, benchMemory } from './hostile.js';
 import { benchLevels } from './levels.js';
+import { benchStreamMemory } from './stream-memory.js';
 import { benchStreams } from './streams.js';
 import { benchThreads } from './threads.js';
+import { benchTurns } from './turns.js';
 
 const SECTIONS = {
   'one-shots': benchOneShots,
   messages: benchMessages,
   shapes: benchShapes,
   'first-call': benchFirstCall,
+  bundles: benchBundles,
+  turns: benchTurns,
   streams: benchStreams,
+  'stream-memory': benchStreamMemory,
   threads: benchThreads,
   floods: benchFloods,
   memory: benchMemory,
   levels: benchLevels,
   engines: benchEngines,
   // Last, because it changes the process.
-  mixed: benchMixed,
+  allocator: benchAllocator,
 };
 /** The others take minutes each. */
 const DEFAULT_SECTIONS = ['one-shots', 'messages', 'shapes'];

@@ -1,4 +1,5 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, fork, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -18,6 +19,12 @@ async function benchParallelGzip(files, folder) {
   const path = join(folder, 'plain');
   writeFileSync(path, data);
   const contenders = { gzip: () => gzip(data), 'gzipParallel, 2 threads': () => gzipParallel(data, { threads: 2 }) };
+  // This is all that the machine's two cores can give.
+  const halves = [0, 1].map((half) =>
+    fork(join(import.meta.dirname, 'gzip-half.js'), [path, half], { serialization: 'advanced' }),
+  );
+  const compressHalf = async (child) => (child.send('go'), (await once(child, 'message'))[0]);
+  contenders['two processes, half each'] = async () => Buffer.concat(await Promise.all(halves.map(compressHalf)));
   // With pigz on one thread too, the table shows how well the machine's cores add up.
   for (const threads of spawnSync('pigz', ['--version']).error ? [] : [1, 2]) {
     contenders[`pigz -p${threads}`] = () => execFileSync('pigz', [`-cnp${threads}`, path], { maxBuffer: Infinity });
@@ -26,6 +33,7 @@ async function benchParallelGzip(files, folder) {
     contenders,
     (output, name) => (expectSame(zlib.gunzipSync(output), data, name), output.length),
   );
+  for (const child of halves) child.disconnect();
   const rows = Object.entries(results).map(([name, { time, size }]) => [
     name,
     megabytesPerSecond(data.length, time).toFixed(0),
