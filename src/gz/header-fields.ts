@@ -1,3 +1,4 @@
+import { charsetOf, decodeLatin1, tryDecode } from '../io/text.js';
 import { Field, Flag, type GzHeaderParser, Offset } from './header.js';
 
 /** A parsed gzip header. An absent field is `undefined`, which differs from an empty one. */
@@ -30,8 +31,8 @@ function describe(parser: GzHeaderParser): GzHeader {
   const filenameBytes = fieldBytes(Field.Name, 1);
   const commentBytes = fieldBytes(Field.Comment, 1);
   return {
-    filename: filenameBytes && decodeText(filenameBytes),
-    comment: commentBytes && decodeText(commentBytes),
+    filename: filenameBytes && decodeField(filenameBytes),
+    comment: commentBytes && decodeField(commentBytes),
     filenameBytes,
     commentBytes,
     extra: fieldBytes(Field.Extra, 0),
@@ -45,11 +46,6 @@ export function mtimeOf(parser: GzHeaderParser): number {
   return parser.uint16(Offset.Mtime) + parser.uint16(Offset.Mtime + 2) * 0x10000;
 }
 
-function decodeText(bytes: Uint8Array): string {
-  try {
-    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
-  } catch {
-    // TextDecoder's 'latin1' is really Windows-1252.
-    return Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
-  }
+function decodeField(bytes: Uint8Array): string {
+  return tryDecode(charsetOf({}), bytes) ?? decodeLatin1(bytes);
 }

@@ -1,5 +1,10 @@
+import { encodeUtf8 } from './utf8.js';
+
 /** An `ArrayBuffer` or any view of one, from any realm. */
 export type Bytes = ArrayBufferLike | ArrayBufferView;
+
+/** Bytes in an unshared buffer: `Uint8Array<ArrayBuffer>`, spelled so that TypeScript before 5.7 can read it too. */
+export type OwnedBytes = ReturnType<Uint8Array['slice']>;
 
 function typeName(value: unknown): string {
   return {}.toString.call(value).slice(8, -1);
@@ -34,7 +39,7 @@ export function checkIntact(bytes: Uint8Array, length: number): Uint8Array {
 }
 
 export function textToBytes(value: Bytes | string, name: string): Uint8Array {
-  return typeof value === 'string' ? new TextEncoder().encode(value) : toBytes(value, name);
+  return typeof value === 'string' ? encodeUtf8(value) : toBytes(value, name);
 }
 
 function checkType<T>(value: T, name: string, type: string): T {
@@ -49,6 +54,10 @@ export function checkInteger(value: number, name: string, min: number, max: numb
 
 export function checkBoolean(value: boolean, name: string): boolean {
   return checkType(value, name, 'boolean');
+}
+
+export function checkFunction<T>(value: T, name: string): T {
+  return checkType(value, name, 'function');
 }
 
 export function checkObject<T extends object>(value: T, name: string): T {

@@ -1,3 +1,5 @@
+import type { OwnedBytes } from './arguments.js';
+
 /** What went wrong, for a program to act on. The message says it for a person. */
 export type FlateErrorCode =
   | 'TRUNCATED'
@@ -8,7 +10,8 @@ export type FlateErrorCode =
   | 'NEED_DICTIONARY'
   | 'OUTPUT_LIMIT'
   | 'WRITE_ZERO'
-  | 'FINISHED';
+  | 'FINISHED'
+  | 'NO_WORKER';
 
 /** Every failure other than misuse, which throws `TypeError` or `RangeError`. */
 export class FlateError extends Error {
@@ -19,7 +22,7 @@ export class FlateError extends Error {
   /** With `NEED_DICTIONARY`: the Adler-32 of the dictionary that the stream wants. */
   declare dictionaryId?: number;
   /** From a one-shot decoder: everything decoded before the fault. No checksum vouches for it. */
-  declare partial?: Uint8Array<ArrayBuffer>;
+  declare partial?: OwnedBytes;
 
   constructor(code: FlateErrorCode, message: string, offset: number = 0) {
     super(message);
@@ -29,8 +32,16 @@ export class FlateError extends Error {
 
   /** Keeps `instanceof` true in a program that loads both the ESM and the CommonJS build. */
   static override [Symbol.hasInstance](value: unknown): boolean {
-    return (
-      (this === FlateError && value instanceof Error && value.name === 'FlateError') || super[Symbol.hasInstance](value)
-    );
+    return (this === FlateError && isErrorNamed(value, 'FlateError')) || super[Symbol.hasInstance](value);
   }
+}
+
+export function isErrorNamed(value: unknown, name: string): boolean {
+  return value instanceof Error && value.name === name;
+}
+
+/** Puts `bytes` on a `FlateError`, and leaves any other error as it is. */
+export function withPartial(error: unknown, bytes: Uint8Array): unknown {
+  if (error instanceof FlateError) error.partial = bytes as OwnedBytes;
+  return error;
 }

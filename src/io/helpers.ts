@@ -1,4 +1,4 @@
-import { type Bytes, checkIntact, toBytes } from './arguments.js';
+import { type Bytes, checkIntact, type OwnedBytes, toBytes } from './arguments.js';
 import { Resumable } from './bookmarks.js';
 import { FlateError } from './error.js';
 import { concatenate } from './memory.js';
@@ -18,7 +18,7 @@ function reading(source: Read): Resumable<Uint8Array[]> {
  * @example
  * const bytes = readToEnd(new read.MultiGzDecoder(source));
  */
-export function readToEnd(source: Read): Uint8Array<ArrayBuffer> {
+export function readToEnd(source: Read): OwnedBytes {
   const resumable = reading(source);
   const chunks = resumable.reclaim() ?? [];
   let buffer = new Uint8Array(BUFFER_SIZE);

@@ -1,17 +1,12 @@
-import { checkBoolean, checkObject } from './arguments.js';
+import { checkObject } from './arguments.js';
 import { BufReader } from './buf-reader.js';
-import { FlateError } from './error.js';
 import { lifetimeOf, PerStream } from './lifetime.js';
 import { concatenate } from './memory.js';
-import { compressedFormatOf } from './signature.js';
+import { type Charset, charsetOf, decodeText, type TextOptions } from './text.js';
 import { type BufRead, hasMethod, peek, type Read } from './traits.js';
 
-export interface LinesOptions {
-  /** A `TextDecoder` label. Default: UTF-16 if a byte-order mark says so, else UTF-8. */
-  encoding?: string;
-  /** Replaces invalid bytes with U+FFFD instead of throwing `BAD_DATA`. */
-  lossy?: boolean;
-}
+/** Without an `encoding`, `lines` reads UTF-16 if a byte-order mark says so, else UTF-8. */
+export type LinesOptions = TextOptions;
 
 const LINE_FEED: number = 0x0a;
 
@@ -20,12 +15,12 @@ const LINE_FEED: number = 0x0a;
  * line that it returns, and `next()` can be repeated after the source throws.
  */
 export function lines(source: BufRead | Read, options: LinesOptions = {}): IterableIterator<string> {
-  const { encoding, lossy = false } = checkObject(options, 'options');
+  const charset = charsetOf(checkObject(options, 'options'));
+  const isEncodingKnown = options.encoding !== undefined;
   const buffered = hasMethod(source, 'fillBuf') ? (source as BufRead) : new BufReader(source as Read);
-  const decoder = new TextDecoder(encoding, { fatal: !checkBoolean(lossy, 'lossy'), ignoreBOM: true });
   const splitter = new PerStream(
     () => lifetimeOf(buffered, 'read'),
-    () => new LineSplitter(buffered, decoder, encoding !== undefined),
+    () => new LineSplitter(buffered, charset, isEncodingKnown),
   );
   const iterator: IterableIterator<string> = { next: () => splitter.current.next(), [Symbol.iterator]: () => iterator };
   return iterator;
@@ -42,7 +37,7 @@ class LineSplitter {
 
   constructor(
     private readonly source: BufRead,
-    private decoder: TextDecoder,
+    private charset: Charset,
     private isEncodingKnown: boolean,
   ) {}
 
@@ -75,34 +70,24 @@ class LineSplitter {
 
   /** How many of the available bytes to take before looking again for the end of the line. */
   private nextCut(available: Uint8Array): number {
-    const awaitsHighByte = (this.lastTwo & 0xff) === LINE_FEED && this.decoder.encoding === 'utf-16le';
+    const awaitsHighByte = (this.lastTwo & 0xff) === LINE_FEED && this.charset.encoding === 'utf-16le';
     return !this.isEncodingKnown || awaitsHighByte ? 1 : available.indexOf(LINE_FEED) + 1 || available.length;
   }
 
   private detectEncoding(): void {
     const encoding = this.lastTwo === 0xfffe ? 'utf-16le' : this.lastTwo === 0xfeff ? 'utf-16be' : 'utf-8';
-    this.decoder = new TextDecoder(encoding, { fatal: this.decoder.fatal, ignoreBOM: true });
+    this.charset = charsetOf({ encoding, lossy: !this.charset.fatal });
     this.isEncodingKnown = true;
   }
 
   private isAtLineEnd(): boolean {
-    const { encoding } = this.decoder;
+    const { encoding } = this.charset;
     if (!encoding.startsWith('utf-16')) return (this.lastTwo & 0xff) === LINE_FEED;
     return this.length % 2 === 0 && this.lastTwo === (encoding === 'utf-16le' ? LINE_FEED << 8 : LINE_FEED);
   }
 
   private decode(bytes: Uint8Array): string {
-    this.lineCount++;
-    let text: string;
-    try {
-      text = this.decoder.decode(bytes);
-    } catch {
-      const format = this.lineCount === 1 && compressedFormatOf((bytes[0] << 8) | bytes[1]);
-      const advice = format ? `it is still compressed, as ${format}` : 'pass its encoding, or lossy: true';
-      const message = `line ${this.lineCount} is not valid ${this.decoder.encoding}: ${advice}`;
-      throw new FlateError('BAD_DATA', message, this.offset);
-    }
-    const start = this.lineCount === 1 && text.startsWith('\ufeff') ? 1 : 0;
-    return text.slice(start, text.endsWith('\r\n') ? -2 : text.endsWith('\n') ? -1 : undefined);
+    const text = decodeText(this.charset, bytes, `line ${++this.lineCount}`, this.offset);
+    return text.slice(0, text.endsWith('\r\n') ? -2 : text.endsWith('\n') ? -1 : undefined);
   }
 }

@@ -1,4 +1,4 @@
-import { type Bytes, checkIntact, checkInteger, toBytes } from './arguments.js';
+import { type Bytes, checkIntact, checkInteger, type OwnedBytes, toBytes } from './arguments.js';
 import type { BufRead, Read, Write } from './traits.js';
 
 /** Memory that grows by pages doubles them up to this length, which bounds what is allocated and never used. */
@@ -66,7 +66,7 @@ export class BytesWriter implements Write {
   flush(): void {}
 
   /** A copy of all that was written so far. */
-  bytes(): Uint8Array<ArrayBuffer> {
+  bytes(): OwnedBytes {
     return concatenate([...this.fullPages, this.page.subarray(0, this.filled)]);
   }
 }
@@ -78,7 +78,7 @@ export function toSource<Inner extends object>(inner: Inner): Source<Inner> {
   return (ArrayBuffer.isView(inner) ? new BytesReader(inner) : inner) as Source<Inner>;
 }
 
-export function concatenate(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+export function concatenate(chunks: readonly Uint8Array[]): OwnedBytes {
   const whole = new Uint8Array(chunks.reduce((length, chunk) => length + chunk.length, 0));
   let at = 0;
   for (const chunk of chunks) {

@@ -1,5 +1,5 @@
 import { checkIntact, checkInteger, checkObject, toBytes, wrongType } from './arguments.js';
-import { FlateError } from './error.js';
+import { FlateError, isErrorNamed } from './error.js';
 
 /** A source of bytes. */
 export interface Read {
@@ -32,6 +32,11 @@ export class WouldBlockError extends Error {
 
   constructor(message: string = 'the operation would block') {
     super(message);
+  }
+
+  /** As for `FlateError`. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return (this === WouldBlockError && isErrorNamed(value, 'WouldBlockError')) || super[Symbol.hasInstance](value);
   }
 }
 

@@ -1,3 +1,4 @@
+import type { OwnedBytes } from './arguments.js';
 import { type Direction, type Lifetime, lifetimeOf } from './lifetime.js';
 import { BUFFER_SIZE, type BufRead, hasMethod, type Read, type Write } from './traits.js';
 
@@ -50,16 +51,16 @@ export abstract class ReadWrapper<Inner> extends Wrapper<Inner> implements Read 
   }
 
   /** The rest of the output, in chunks that the caller owns. `next()` can be repeated after the source throws. */
-  [Symbol.iterator](): IterableIterator<Uint8Array<ArrayBuffer>> {
+  [Symbol.iterator](): IterableIterator<OwnedBytes> {
     const buffer = new Uint8Array(BUFFER_SIZE);
     return {
-      next: (): IteratorResult<Uint8Array<ArrayBuffer>, undefined> => {
+      next: (): IteratorResult<OwnedBytes, undefined> => {
         const count = this.read(buffer);
         return count
           ? { done: false, value: new Uint8Array(buffer.subarray(0, count)) }
           : { done: true, value: undefined };
       },
-      [Symbol.iterator](): IterableIterator<Uint8Array<ArrayBuffer>> {
+      [Symbol.iterator](): IterableIterator<OwnedBytes> {
         return this;
       },
     };
