@@ -13,7 +13,7 @@ import {
 import { RawDeframer } from '../frame/raw.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { type GzHeader, headerOf } from '../gz/header-fields.js';
-import { type Bytes, checkObject, toBytes } from '../io/arguments.js';
+import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, transfer } from '../io/codec.js';
 import { ZlibDeframer } from '../zlib/deframer.js';
 import { AutoDeframer } from './auto-deframer.js';
@@ -26,6 +26,11 @@ export type GzDecoderOptions = Omit<DecoderOptions, 'dictionary'>;
 export type MultiGzDecoderOptions = Omit<WholeDecoderOptions, 'dictionary'>;
 
 export type DecoderFormat = Format | 'auto' | 'zlib-or-gzip';
+
+/** The formats that a caller can name. */
+export function checkDecoderFormat(format: Format | 'auto'): DecoderFormat {
+  return checkChoice(format, 'format', ['raw', 'zlib', 'gzip', 'auto']);
+}
 
 /** A zlib header that declares a window above `maxWindowSize` is refused. */
 export function createDeframer(format: DecoderFormat, dictionary?: Bytes, maxWindowSize?: number): Deframer {
@@ -51,22 +56,28 @@ export function createDecoder(
   );
 }
 
+// These go by shape and not by class, since a decoder may come from another copy of this library.
+
 /** The deframer of the format that a decoder has been given or has detected. */
 export function deframerOf(decoder: Codec): Deframer {
   const { frame } = decoder as Decoder;
-  return frame instanceof AutoDeframer ? frame.frame : frame;
+  return (frame as Partial<AutoDeframer>).frame ?? frame;
 }
 
 /** The current gzip member's header, once a decoder has read all of it. */
 export function gzipHeaderOf(decoder: Codec): GzHeader | undefined {
-  const deframer = deframerOf(decoder);
-  return deframer instanceof GzDeframer ? headerOf(deframer.parser) : undefined;
+  const { parser } = deframerOf(decoder) as Partial<GzDeframer>;
+  return parser && headerOf(parser);
 }
 
 /** Whether a decoder has stopped at `NEED_DICTIONARY`. */
 export function awaitsDictionary(decoder: Codec): boolean {
   const deframer = deframerOf(decoder);
-  return (decoder as Decoder).phase === Phase.Header && deframer instanceof ZlibDeframer && deframer.namesDictionary();
+  return (
+    (decoder as Decoder).phase === Phase.Header &&
+    deframer.format === 'zlib' &&
+    (deframer as ZlibDeframer).namesDictionary()
+  );
 }
 
 /** Before the body, offers a dictionary until the next reset; within a raw body, appends it. Returns its Adler-32. */

@@ -1,21 +1,24 @@
 import { OwnResources } from '../deflate/encode/own-resources.js';
 import type { Resources } from '../deflate/encode/resources.js';
-import { Encoder } from '../frame/encoder.js';
+import { Encoder, type Framer } from '../frame/encoder.js';
 import type { AllocatorOption, DeflateOptions, Format } from '../frame/options.js';
 import { RAW_FRAMER } from '../frame/raw.js';
-import { GzFramer, type GzipOptions } from '../gz/framer.js';
+import { GzFramer, type GzHeaderOptions, type GzipOptions } from '../gz/framer.js';
 import { checkChoice, checkObject } from '../io/arguments.js';
 import { ZlibFramer } from '../zlib/framer.js';
 
 export type EncoderOptions = DeflateOptions & AllocatorOption;
 export type GzEncoderOptions = GzipOptions & AllocatorOption;
 
-export function createEncoder(format: Format, options: EncoderOptions & GzEncoderOptions = {}): Encoder {
+export function createFramer(format: Format, header: GzHeaderOptions | undefined): Framer {
   checkChoice(format, 'format', ['raw', 'zlib', 'gzip']);
+  return format === 'gzip' ? new GzFramer(header) : format === 'zlib' ? new ZlibFramer() : RAW_FRAMER;
+}
+
+export function createEncoder(format: Format, options: EncoderOptions & GzEncoderOptions = {}): Encoder {
   const { header, allocator } = checkObject(options, 'options');
-  const frame = format === 'gzip' ? new GzFramer(header) : format === 'zlib' ? new ZlibFramer() : RAW_FRAMER;
   return new Encoder(
-    frame,
+    createFramer(format, header),
     options,
     allocator && ((geometry, settings): Resources => new OwnResources(geometry, settings, allocator)),
   );

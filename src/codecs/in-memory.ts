@@ -8,7 +8,7 @@ import { type Format, windowSizeOf } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
-import { createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './decoders.js';
+import { checkDecoderFormat, createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './encoders.js';
 
 /**
@@ -101,8 +101,7 @@ export class Decompress {
   readonly ownedCodec: Decoder;
 
   constructor(options: DecompressOptions) {
-    checkChoice(checkObject(options, 'options').format, 'format', ['raw', 'zlib', 'gzip', 'auto']);
-    this.ownedCodec = createDecoder(options.format, options);
+    this.ownedCodec = createDecoder(checkDecoderFormat(checkObject(options, 'options').format), options);
   }
 
   /** How many bytes a decoder with these options asks its `allocator` for. */
