@@ -89,8 +89,8 @@ describe.for(Object.entries(KINDS))('%s', ([, { encode, decode }]) => {
     let turns = 0;
     const timer = setInterval(() => turns++, 0);
     // A clock that jumps makes every slice of work look long.
-    let now = performance.now();
-    const clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 5));
+    let now = Date.now();
+    const clock = vi.spyOn(Date, 'now').mockImplementation(() => (now += 5));
     await drain(decode([bomb]));
     clock.mockRestore();
     clearInterval(timer);

@@ -3,24 +3,48 @@ const TURN_MILLISECONDS: number = 4;
 
 /** Shared by all streams: those in one pipeline hand each other work without the event loop running in between. */
 let turnStart: number = 0;
-let pendingTurn: Promise<void> | undefined;
+let turnCount: number = 0;
 
-/** Resolves after timers, I/O and messages have had their turn. Browsers clamp `setTimeout`, so they get a message. */
-export function nextTurn(): Promise<void> {
-  return (pendingTurn ??= new Promise<void>((resolve) => {
-    if (typeof setImmediate === 'function') return void setImmediate(resolve);
+/** Test runners replace timers with ones that wait for the test, and mark them so. */
+function isReal(timer: unknown): boolean {
+  return typeof timer === 'function' && !('clock' in timer) && !('mock' in timer);
+}
+
+/** Uses the first way that the host has. Browsers clamp `setTimeout`, so a message comes before it. */
+function afterEvents(callback: () => void): void {
+  if (isReal(globalThis.setImmediate) && setImmediate.name === 'setImmediate') {
+    setImmediate(callback);
+  } else if (typeof MessageChannel === 'function') {
     const { port1, port2 } = new MessageChannel();
-    port1.onmessage = (): void => resolve(port1.close());
+    port1.onmessage = (): void => {
+      port1.close();
+      callback();
+    };
     port2.postMessage(0);
-  }).then((): void => {
-    turnStart = performance.now();
-    pendingTurn = undefined;
-  }));
+  } else if (isReal(globalThis.setTimeout)) {
+    setTimeout(callback, 0);
+  } else {
+    callback();
+  }
+}
+
+/** Resolves after timers, I/O and messages have had their turn. Each caller waits alone, so none can strand another. */
+export async function nextTurn(): Promise<void> {
+  const waitedIn = turnCount;
+  await new Promise<void>(afterEvents);
+  if (turnCount !== waitedIn) return;
+  turnCount++;
+  turnStart = Date.now();
 }
 
 export function isTurnOver(): boolean {
-  // A clock can jump back when tests fake it.
-  return Math.abs(performance.now() - turnStart) > TURN_MILLISECONDS;
+  // A clock can jump back.
+  return Math.abs(Date.now() - turnStart) >= TURN_MILLISECONDS;
+}
+
+/** Not every host's signals have `throwIfAborted`. */
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw signal.reason;
 }
 
 /** How long to wait before asking a descriptor again that would block. It grows, so that a long wait costs little. */
@@ -57,3 +81,10 @@ export class Sequence {
 }
 
 export function ignore(): void {}
+
+/** A timer that does not keep Node alive. */
+export function backgroundTimer(callback: () => void, milliseconds: number): ReturnType<typeof setTimeout> {
+  const timer = setTimeout(callback, milliseconds);
+  (timer as { unref?: () => void }).unref?.();
+  return timer;
+}
