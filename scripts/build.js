@@ -17,13 +17,8 @@ const TYPED = {
 };
 const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index' };
 
-/** These are only ever run, never required, so they are ES modules alone. */
-const PROGRAMS = {
-  cli: 'cli/main',
-  'worker-node': 'thread/node/worker-node',
-  'worker-web': 'thread/web/worker-web',
-  'file-tasks': 'thread/node/file-tasks',
-};
+/** Each is one file that imports no other, so that it can be copied or served alone. */
+const WORKERS = { 'worker-node': 'thread/node/worker-node', 'worker-web': 'thread/web/worker-web' };
 
 /** Each file costs an import about a millisecond, so all that the root needs is one chunk. Bundlers still shake it. */
 function chunkOf(id, { getModuleInfo }) {
@@ -39,7 +34,15 @@ const sourceMaps = {
   load: (id) => ({ code: readFileSync(id, 'utf8'), map: readFileSync(`${id}.map`, 'utf8') }),
 };
 
-async function bundle(entries, from, to, format, plugins = [sourceMaps]) {
+/** CommonJS has no `import.meta`. Rollup's stand-in for it needs Node's `url`, which breaks builds for browsers. */
+const moduleUrl = {
+  resolveImportMeta(property, { format, moduleId }) {
+    if (format !== 'cjs' || property !== 'url') return null;
+    return /thread[/\\]web/.test(moduleId) ? "''" : "require('node:url').pathToFileURL(__filename).href";
+  },
+};
+
+async function bundle(entries, from, to, format, plugins = [sourceMaps, moduleUrl]) {
   const built = await rollup({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, `build/${path}${from}`])),
     plugins,
@@ -65,7 +68,12 @@ async function bundle(entries, from, to, format, plugins = [sourceMaps]) {
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-for (const extension of ['.d.ts', '.d.cts']) await bundle(TYPED, '.d.ts', extension, 'es', [dts()]);
-await bundle({ ...LIBRARY, ...PROGRAMS }, '.js', '.js', 'es');
+for (const extension of ['.d.ts', '.d.cts'])
+  await bundle({ ...TYPED, worker: WORKERS['worker-node'] }, '.d.ts', extension, 'es', [dts()]);
+await bundle({ ...LIBRARY, cli: 'cli/main' }, '.js', '.js', 'es');
 await bundle(LIBRARY, '.js', '.cjs', 'cjs');
+for (const [name, path] of Object.entries(WORKERS)) {
+  await bundle({ [name]: path }, '.js', '.js', 'es');
+  await bundle({ [name]: path }, '.js', '.cjs', 'cjs');
+}
 chmodSync('dist/cli.js', 0o755);

@@ -31,3 +31,6 @@ export type { DeflateOptions, Format, InflateOptions, Trailing } from './frame/o
 export type { GzHeader } from './gz/header-fields.js';
 export type { GzHeaderOptions, GzipOptions } from './gz/framer.js';
 export type { Bytes } from './io/arguments.js';
+
+export type { TextOptions } from './io/text.js';
+export type { OutputOption } from './one-shot/result.js';

@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 // Every name here is a promise to users: add to these lists with care, and never take from them.
 
 const SHAPES = 'DeflateDecoder DeflateEncoder GzDecoder GzEncoder MultiGzDecoder ZlibDecoder ZlibEncoder';
-const THREAD = 'ParallelGzipStream gunzipAsync gunzipFile gzipFile gzipParallel reader writer';
+const THREAD =
+  'ParallelGzipStream compressAsync configureWorkers decompressAsync gunzipAsync gunzipFile gzipFile gzipParallel reader writer';
 const EXPORTS = {
   '.': `BufReader BytesReader BytesWriter Compress Compression Crc CrcReader CrcWriter Decompress FlateError GzBuilder
     WouldBlockError adler32 adler32Combine bufread copy crc32 crc32Combine decompress deflateRaw gunzip gzip inflateRaw
@@ -26,6 +27,7 @@ const EXPORTS = {
     deflateTune inflate inflateBack inflateBackEnd inflateBackInit inflateCopy inflateEnd inflateGetDictionary
     inflateGetHeader inflateInit inflateInit2 inflateMark inflatePrime inflateReset inflateReset2 inflateSetDictionary
     inflateSync inflateSyncPoint inflateValidate uncompress uncompress2 zError zlibVersion`,
+  './worker': 'registerTasks',
 };
 
 const require = createRequire(import.meta.url);

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
@@ -239,30 +240,29 @@ test.for([inNode, withoutWorkers])(
 
 test('the pool is lazy and bounded, survives a death, and ends idle workers', async () => {
   const workers = [];
-  const spawn = (onMessage, die) => {
-    const handle = serve(onMessage);
-    const worker = {
-      die,
-      hold() {},
+  const createWorker = () => {
+    const worker = Object.assign(new EventEmitter(), {
       terminate: vi.fn(),
-      send: (job) => void setTimeout(() => worker.terminate.mock.calls.length || handle(job)),
-    };
+      postMessage: (job) => void setTimeout(() => worker.terminate.mock.calls.length || handle(job)),
+    });
+    const handle = serve((message) => Promise.resolve().then(() => worker.emit('message', message)));
     workers.push(worker);
     return worker;
   };
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
-  const pool = new Pool({ spawner: () => spawn, cores: () => 2 });
+  const pool = new Pool({ hasWorkers: () => true, createWorker, cores: () => 2 });
   expect(workers.length).toBe(0);
   const inputs = [gzip('a'), gzip('b'), gzip('c'), EMPTY];
   const results = inputs.map((bytes) =>
-    pool.run({ threads: 9 }, { type: 'gunzip', bytes, options: {} }).then(
+    pool.run({ threads: 9 }, { type: 'decode', format: 'gzip', bytes, options: {} }).then(
       ({ output }) => output[0],
       (error) => error.code ?? error,
     ),
   );
   expect(workers.length).toBe(2);
-  workers[0].die('died');
+  await Promise.resolve();
+  workers[0].emit('error', 'died');
   await vi.advanceTimersByTimeAsync(60_000);
   expect(await Promise.all(results)).toEqual(['died', 98, 99, 'TRUNCATED']);
   expect(workers.map(({ terminate }) => terminate.mock.calls.length)).toEqual([1, 1, 1]);

@@ -1,10 +1,10 @@
 import { Level } from '../deflate/encode/levels.js';
-import { type Bytes, checkIntact, toBytes } from '../io/arguments.js';
+import { type Bytes, checkIntact, type OwnedBytes, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, Stop, transfer } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
 import { isTurnOver, nextTurn } from './event-loop.js';
 
-export type Chunks = AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined>;
+export type Chunks = AsyncGenerator<OwnedBytes, void, undefined>;
 
 /** A transformation of a byte stream. It works only as its output is asked for, and the caller owns each chunk. */
 export interface Stage {
@@ -31,6 +31,10 @@ export class CodecStage implements Stage {
     private readonly codec: Codec,
     private readonly maxChunkLength: number = BUFFER_SIZE,
   ) {}
+
+  get totalIn(): number {
+    return this.codec.totalIn;
+  }
 
   async *process(input: Uint8Array, flush: Flush): Chunks {
     const { codec } = this;

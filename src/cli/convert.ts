@@ -6,7 +6,7 @@ import type { GzHeaderOptions } from '../gz/framer.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { hasCode } from '../io/traits.js';
 import { POOL } from '../thread/node/host.js';
-import { ParallelGzip } from '../thread/parallel.js';
+import { ParallelEncoder } from '../thread/parallel.js';
 import type { Command } from './arguments.js';
 import { Decoding } from './decoding.js';
 import type { Input } from './input.js';
@@ -67,5 +67,5 @@ function compressing({ name, stats }: Input, { format = 'gzip', level, threads, 
     header.mtime = mtime === mtime >>> 0 ? mtime : 0;
   }
   const isSmall = stats?.isFile() && stats.size < MIN_PARALLEL_SIZE && level < 10;
-  return new ParallelGzip(POOL, { level, header, threads }, threads === undefined ? isSmall : threads === 1);
+  return new ParallelEncoder(POOL, 'gzip', { level, header, threads }, threads === undefined ? isSmall : threads === 1);
 }

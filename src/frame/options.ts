@@ -84,8 +84,8 @@ export function outputLimitOf({ maxOutput, maxOutputLength }: LimitOptions, fall
   return Math.min(check(maxOutput, 'maxOutput'), check(maxOutputLength, 'maxOutputLength'));
 }
 
-export function outputLimitError(limit: number, advice: string = 'raise maxOutput'): FlateError {
-  return new FlateError('OUTPUT_LIMIT', `output exceeds ${limit} bytes: ${advice}`);
+export function outputLimitError(limit: number, advice: string = 'raise maxOutput', offset?: number): FlateError {
+  return new FlateError('OUTPUT_LIMIT', `output exceeds ${limit} bytes: ${advice}`, offset);
 }
 
 export function windowSizeOf(options: WindowOptions): number {

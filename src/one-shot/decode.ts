@@ -1,31 +1,57 @@
-import { createDeframer, type DecoderFormat } from '../codecs/decoders.js';
+import { createDeframer } from '../codecs/decoders.js';
 import { Inflater } from '../deflate/decode/inflater.js';
 import { sharedDecoderWorkspace } from '../deflate/decode/loops/workspace.js';
 import { Decoder, type Deframer, Extent } from '../frame/decoder.js';
 import { type InflateOptions, outputLimitOf, windowSizeOf } from '../frame/options.js';
 import { GzDeframer } from '../gz/deframer.js';
-import { type Bytes, toBytes } from '../io/arguments.js';
+import { type Bytes, type OwnedBytes, toBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
-import { FlateError } from '../io/error.js';
-import { PagedOutput, refuseCallback } from './pages.js';
+import { FlateError, withPartial } from '../io/error.js';
+import { PagedOutput } from './pages.js';
+import { type Decode, outputOf, outputTooSmall, presenterFor, refuseCallback, type ResultOptions } from './result.js';
 
+/** gzip has no dictionary. */
 export type GunzipOptions = Omit<InflateOptions, 'dictionary'>;
 
+/** The most that a one-shot decodes unless it is told otherwise. */
+export const DEFAULT_MAX_OUTPUT: number = 1 << 30;
+
 const enum Output {
-  DefaultMax = 1 << 30,
   /** Output is taken for a bomb only once it is this long, and this share of the limit. */
   MinBomb = 1 << 23,
   BombShare = 1 / 8,
 }
 
-function decodeAll(frame: Deframer, data: Bytes, options: InflateOptions, callback: unknown): Uint8Array<ArrayBuffer> {
+export function decodeAll(
+  frame: Deframer,
+  data: Bytes,
+  options: InflateOptions & ResultOptions,
+  callback?: unknown,
+): Uint8Array | string {
   refuseCallback(options, callback);
   // An option can be a getter that calls this library, so all are read before anything shared is touched.
   const inflater = new Inflater(sharedDecoderWorkspace(), windowSizeOf(options));
-  const decoder = new Decoder(frame, options, Extent.WholeInput, inflater, outputLimitOf(options, Output.DefaultMax));
+  const limit = outputLimitOf(options, options.output ? Infinity : DEFAULT_MAX_OUTPUT);
+  const decoder = new Decoder(frame, options, Extent.WholeInput, inflater, limit);
+  const present = presenterFor(options);
   const input = toBytes(data, 'input');
+  const output = outputOf(options, input);
+  return present(output ? decodeInto(decoder, input, output) : decodeGrowing(decoder, input));
+}
+
+function decodeInto(decoder: Decoder, input: Uint8Array, output: Uint8Array): Uint8Array {
+  const io = transfer(input, output);
+  try {
+    if (decoder.run(io, Flush.Finish) !== Stop.End) throw outputTooSmall(output, io.read);
+  } catch (error) {
+    throw withPartial(error, output.subarray(0, io.written));
+  }
+  return output.subarray(0, io.written);
+}
+
+function decodeGrowing(decoder: Decoder, input: Uint8Array): OwnedBytes {
   const pages = new PagedOutput(input);
-  let output: Uint8Array<ArrayBuffer> | undefined;
+  let output: OwnedBytes | undefined;
   try {
     while (decoder.run(pages.io, Flush.Finish) !== Stop.End) {
       if (seemsBomb(decoder, input)) {
@@ -60,35 +86,29 @@ function countOutput(decoder: Decoder, io: Transfer): number {
   return decoder.totalOut;
 }
 
-function decodeAs(
-  format: DecoderFormat,
-  data: Bytes,
-  options: InflateOptions,
-  callback: unknown,
-): Uint8Array<ArrayBuffer> {
-  return decodeAll(createDeframer(format, options?.dictionary), data, options, callback);
-}
-
-/** Decodes every member of a gzip file. */
-export function gunzip(data: Bytes, options?: GunzipOptions): Uint8Array<ArrayBuffer>;
-export function gunzip(data: Bytes, options: GunzipOptions = {}, callback?: unknown): Uint8Array<ArrayBuffer> {
-  return decodeAll(new GzDeframer(), data, options, callback);
-}
+/**
+ * Decodes every member of a gzip file, and verifies each.
+ *
+ * @example
+ * const bytes = gunzip(packed);
+ * const text = gunzip(packed, { encoding: 'utf-8', maxOutput: 1e6 });
+ */
+export const gunzip = ((data: Bytes, options: GunzipOptions = {}, callback?: unknown): Uint8Array | string =>
+  decodeAll(new GzDeframer(), data, options, callback)) as Decode<GunzipOptions>;
 
 /** Decodes a zlib stream. */
-export function unzlib(data: Bytes, options?: InflateOptions): Uint8Array<ArrayBuffer>;
-export function unzlib(data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array<ArrayBuffer> {
-  return decodeAs('zlib', data, options, callback);
-}
+export const unzlib = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+  decodeAll(createDeframer('zlib', options?.dictionary), data, options, callback)) as Decode<InflateOptions>;
 
 /** Decodes raw DEFLATE. */
-export function inflateRaw(data: Bytes, options?: InflateOptions): Uint8Array<ArrayBuffer>;
-export function inflateRaw(data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array<ArrayBuffer> {
-  return decodeAs('raw', data, options, callback);
-}
+export const inflateRaw = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+  decodeAll(createDeframer('raw', options?.dictionary), data, options, callback)) as Decode<InflateOptions>;
 
-/** Decodes gzip, zlib or raw DEFLATE, whichever the input is. */
-export function decompress(data: Bytes, options?: InflateOptions): Uint8Array<ArrayBuffer>;
-export function decompress(data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array<ArrayBuffer> {
-  return decodeAs('auto', data, options, callback);
-}
+/**
+ * Decodes gzip, zlib or raw DEFLATE, whichever the input is.
+ *
+ * @example
+ * const body = decompress(await response.arrayBuffer());
+ */
+export const decompress = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+  decodeAll(createDeframer('auto', options?.dictionary), data, options, callback)) as Decode<InflateOptions>;

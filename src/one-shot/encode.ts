@@ -2,51 +2,57 @@ import { Encoder, type Framer } from '../frame/encoder.js';
 import { type DeflateOptions, type LimitOptions, outputLimitError, outputLimitOf } from '../frame/options.js';
 import { RAW_FRAMER } from '../frame/raw.js';
 import { GzFramer, type GzipOptions } from '../gz/framer.js';
-import { type Bytes, checkObject, textToBytes } from '../io/arguments.js';
-import { Flush, Stop } from '../io/codec.js';
+import { type Bytes, checkObject, type OwnedBytes, textToBytes } from '../io/arguments.js';
+import { Flush, Stop, transfer } from '../io/codec.js';
 import { ZlibFramer } from '../zlib/framer.js';
-import { PagedOutput, refuseCallback } from './pages.js';
+import { PagedOutput } from './pages.js';
+import { type Encode, outputOf, type OutputOption, outputTooSmall, refuseCallback } from './result.js';
 
-export function encodeAll(
-  frame: Framer,
-  data: Bytes | string,
-  options: DeflateOptions,
-  flush: Flush = Flush.Finish,
-): Uint8Array<ArrayBuffer> {
-  // An option can be a getter that calls this library, so all are read before anything shared is touched.
-  const limit = outputLimitOf(
-    { maxOutputLength: (checkObject(options, 'options') as LimitOptions).maxOutputLength },
-    Infinity,
-  );
-  const encoder = new Encoder(frame, options);
-  const pages = new PagedOutput(textToBytes(data, 'input'));
+/** Encodes `input` as far as `flush`, or until more than `limit` bytes are out. */
+export function encodeGrowing(encoder: Encoder, input: Uint8Array, flush: Flush, limit: number = Infinity): OwnedBytes {
+  const pages = new PagedOutput(input);
   while (encoder.run(pages.io, flush) === Stop.NeedOutput && encoder.totalOut <= limit) pages.makeRoom();
   encoder.release();
-  if (encoder.totalOut > limit) throw outputLimitError(limit, 'raise maxOutputLength');
   return pages.join();
 }
 
-/** Compresses to one gzip member. A string is taken as UTF-8. */
-export function gzip(data: Bytes | string, options?: GzipOptions): Uint8Array<ArrayBuffer>;
-export function gzip(data: Bytes | string, options: GzipOptions = {}, callback?: unknown): Uint8Array<ArrayBuffer> {
-  refuseCallback(options, callback);
-  return encodeAll(new GzFramer(options?.header), data, options);
+function encodeInto(encoder: Encoder, input: Uint8Array, output: Uint8Array): Uint8Array {
+  const stop = encoder.run(transfer(input, output), Flush.Finish);
+  encoder.release();
+  if (stop !== Stop.End) throw outputTooSmall(output, encoder.totalIn);
+  return output.subarray(0, encoder.totalOut);
 }
+
+function encodeWhole(
+  frame: Framer,
+  data: Bytes | string,
+  options: DeflateOptions & OutputOption & LimitOptions,
+  callback: unknown,
+): Uint8Array {
+  refuseCallback(options, callback);
+  // An option can be a getter that calls this library, so all are read before anything shared is touched.
+  const limit = outputLimitOf({ maxOutputLength: checkObject(options, 'options').maxOutputLength }, Infinity);
+  const encoder = new Encoder(frame, options);
+  const input = textToBytes(data, 'input');
+  const output = outputOf(options, input);
+  const result = output ? encodeInto(encoder, input, output) : encodeGrowing(encoder, input, Flush.Finish, limit);
+  if (result.length > limit) throw outputLimitError(limit, 'raise maxOutputLength');
+  return result;
+}
+
+/**
+ * Compresses to one gzip member. A string is taken as UTF-8.
+ *
+ * @example
+ * const packed = gzip('hello', { level: 9, header: { filename: 'hello.txt' } });
+ */
+export const gzip = ((data: Bytes | string, options: GzipOptions = {}, callback?: unknown): Uint8Array =>
+  encodeWhole(new GzFramer(options?.header), data, options, callback)) as Encode<GzipOptions>;
 
 /** Compresses to a zlib stream. A string is taken as UTF-8. */
-export function zlib(data: Bytes | string, options?: DeflateOptions): Uint8Array<ArrayBuffer>;
-export function zlib(data: Bytes | string, options: DeflateOptions = {}, callback?: unknown): Uint8Array<ArrayBuffer> {
-  refuseCallback(options, callback);
-  return encodeAll(new ZlibFramer(), data, options);
-}
+export const zlib = ((data: Bytes | string, options: DeflateOptions = {}, callback?: unknown): Uint8Array =>
+  encodeWhole(new ZlibFramer(), data, options, callback)) as Encode<DeflateOptions>;
 
 /** Compresses to raw DEFLATE. A string is taken as UTF-8. */
-export function deflateRaw(data: Bytes | string, options?: DeflateOptions): Uint8Array<ArrayBuffer>;
-export function deflateRaw(
-  data: Bytes | string,
-  options: DeflateOptions = {},
-  callback?: unknown,
-): Uint8Array<ArrayBuffer> {
-  refuseCallback(options, callback);
-  return encodeAll(RAW_FRAMER, data, options);
-}
+export const deflateRaw = ((data: Bytes | string, options: DeflateOptions = {}, callback?: unknown): Uint8Array =>
+  encodeWhole(RAW_FRAMER, data, options, callback)) as Encode<DeflateOptions>;

@@ -1,3 +1,4 @@
+import type { OwnedBytes } from '../io/arguments.js';
 import { transfer, type Transfer } from '../io/codec.js';
 import { concatenate, MAX_PAGE_LENGTH } from '../io/memory.js';
 
@@ -51,16 +52,9 @@ export class PagedOutput {
   }
 
   /** The output as an array of its own, exactly as long as its buffer. */
-  join(): Uint8Array<ArrayBuffer> {
+  join(): OwnedBytes {
     const last = this.io.output.subarray(0, this.io.written);
     // A copy made by the constructor need not be zeroed first.
     return this.fullPages.length ? concatenate([...this.fullPages, last]) : new Uint8Array(last);
-  }
-}
-
-/** In other libraries the same functions take a callback, which would never be called here. */
-export function refuseCallback(options: unknown, callback: unknown): void {
-  if (typeof (callback ?? options) === 'function') {
-    throw new TypeError('this takes no callback: use its result, or flate2-ts/thread');
   }
 }

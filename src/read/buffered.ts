@@ -1,4 +1,5 @@
 import type { BufReadPump } from '../bufread/pump.js';
+import type { OwnedBytes } from '../io/arguments.js';
 import { BufReader } from '../io/buf-reader.js';
 import type { Direction, Lifetime } from '../io/lifetime.js';
 import { type Source, toSource } from '../io/memory.js';
@@ -43,7 +44,7 @@ export abstract class Buffered<Inner extends Read | Uint8Array, Twin extends Buf
   /**
    * A copy of the bytes read from `inner` but not used. After a decoder's end, these come before the rest of `inner`.
    */
-  remainder(): Uint8Array<ArrayBuffer> {
+  remainder(): OwnedBytes {
     return this.reader.buffer().slice();
   }
 

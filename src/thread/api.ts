@@ -1,19 +1,21 @@
-import type { Bytes } from '../io/arguments.js';
-import type { GunzipAsyncOptions, ParallelGzipOptions } from './parallel.js';
+import type { Format } from '../frame/options.js';
+import type { Bytes, OwnedBytes } from '../io/arguments.js';
+import type { ResultOptions } from '../one-shot/result.js';
+import type { CompressAsyncOptions } from './parallel.js';
+import type { Pool } from './pool.js';
 import type { Task } from './protocol.js';
 import type { ThreadReader } from './reader.js';
 import type { ThreadOptions } from './session.js';
+import { decodeOnPool, type DecompressAsyncOptions, encodeOnPool } from './whole.js';
 import type { ThreadWriter, WriterResult } from './writer.js';
 
-// The signatures that the entry points for Node and for browsers share.
+// What the entry points for Node and for browsers share.
 
 export interface Reader {
-  /** Runs the task's source in a worker while `callback` reads it on this thread. Resolves to the callback's value. */
   <T>(task: Task, callback: (reader: ThreadReader) => T | Promise<T>, options?: ThreadOptions): Promise<T>;
 }
 
 export interface Writer {
-  /** Runs the task's sink in a worker while `callback` feeds it. The sink is finished only if the callback succeeds. */
   <T>(
     task: Task,
     callback: (writer: ThreadWriter) => T | Promise<T>,
@@ -21,12 +23,25 @@ export interface Writer {
   ): Promise<WriterResult<T>>;
 }
 
-export interface GzipParallel {
-  /** Compresses to one gzip member on several cores. Leave `data` unchanged until the promise settles. */
-  (data: Bytes | string, options?: ParallelGzipOptions): Promise<Uint8Array<ArrayBuffer>>;
+/** As `Encode`, on the pool. */
+export interface EncodeAsync<Options> {
+  (data: Bytes | string, options: Options & { output: Uint8Array }): Promise<Uint8Array>;
+  (data: Bytes | string, options?: Options): Promise<OwnedBytes>;
 }
 
-export interface GunzipAsync {
-  /** `gunzip` in a worker. */
-  (data: Bytes, options?: GunzipAsyncOptions): Promise<Uint8Array<ArrayBuffer>>;
+/** As `Decode`, on the pool. */
+export interface DecodeAsync<Options> {
+  (data: Bytes, options: Options & ResultOptions & { encoding: string }): Promise<string>;
+  (data: Bytes, options: Options & { output: Uint8Array }): Promise<Uint8Array>;
+  (data: Bytes, options?: Options): Promise<OwnedBytes>;
+}
+
+export function encoderOn(pool: Pool, format?: Format): EncodeAsync<CompressAsyncOptions> {
+  return ((data: Bytes | string, options?: CompressAsyncOptions) =>
+    encodeOnPool(pool, data, options, format)) as EncodeAsync<CompressAsyncOptions>;
+}
+
+export function decoderOn(pool: Pool, format?: Format): DecodeAsync<DecompressAsyncOptions> {
+  return ((data: Bytes, options?: DecompressAsyncOptions) =>
+    decodeOnPool(pool, data, options, format)) as DecodeAsync<DecompressAsyncOptions>;
 }

@@ -17,7 +17,8 @@ const CLASSES: Readonly<Record<string, new (...args: never[]) => Error>> = {
 
 function isCloneable(value: unknown): boolean {
   try {
-    if (!ArrayBuffer.isView(value)) structuredClone(value);
+    // Not every host has `structuredClone`, and a message must survive there too.
+    if (!ArrayBuffer.isView(value) && typeof value !== 'string' && typeof value !== 'number') structuredClone(value);
     return true;
   } catch {
     return false;

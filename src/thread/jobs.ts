@@ -1,17 +1,56 @@
+import { CodecStage } from '../async/stage.js';
+import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { updateCrc32 } from '../checksum/crc32.js';
+import { createDecoder, createDeframer } from '../codecs/decoders.js';
+import { Extent } from '../frame/decoder.js';
+import { Encoder } from '../frame/encoder.js';
 import { RAW_FRAMER } from '../frame/raw.js';
-import { Flush } from '../io/codec.js';
-import { gunzip } from '../one-shot/decode.js';
-import { encodeAll } from '../one-shot/encode.js';
-import type { Job, JobResult } from './protocol.js';
+import type { OwnedBytes } from '../io/arguments.js';
+import { type Codec, Flush } from '../io/codec.js';
+import { withPartial } from '../io/error.js';
+import { concatenate } from '../io/memory.js';
+import { hasCode } from '../io/traits.js';
+import { decodeAll } from '../one-shot/decode.js';
+import { encodeGrowing } from '../one-shot/encode.js';
+import type { DecodeJob, DeflateJob, Job, JobResult } from './protocol.js';
 
-/** Does a pool's job, in a worker or inline. */
-export function runJob(job: Job): JobResult {
-  if (job.type === 'gunzip') return { output: gunzip(job.bytes, job.options), crc: 0 };
-  const dictionary = job.bytes.subarray(0, job.historyLength);
-  const input = job.bytes.subarray(job.historyLength);
+/** Hears of a job's progress, and can end it by throwing. */
+export type Observer = (read: number, written: number) => void;
+
+/** Does a pool's job. With an observer it works in slices, between which the event loop turns. */
+export async function runJob(job: Job, observer?: Observer): Promise<JobResult> {
+  return job.type === 'deflate' ? await deflatePiece(job, observer) : { output: await decodeWhole(job, observer) };
+}
+
+async function deflatePiece(
+  { bytes, historyLength, format, isLast, options }: DeflateJob,
+  observer?: Observer,
+): Promise<JobResult> {
+  const encoder = new Encoder(RAW_FRAMER, { ...options, dictionary: bytes.subarray(0, historyLength) });
+  const input = bytes.subarray(historyLength);
+  const flush = isLast ? Flush.Finish : Flush.Sync;
   return {
-    output: encodeAll(RAW_FRAMER, input, { ...job.options, dictionary }, job.isLast ? Flush.Finish : Flush.Sync),
-    crc: updateCrc32(0, input),
+    output: observer ? await inSlices(encoder, input, flush, observer) : encodeGrowing(encoder, input, flush),
+    checksum: format === 'gzip' ? updateCrc32(0, input) : format === 'zlib' ? updateAdler32(Adler.Initial, input) : 0,
   };
+}
+
+function decodeWhole({ bytes, format, options }: DecodeJob, observer?: Observer): OwnedBytes | Promise<OwnedBytes> {
+  if (observer) return inSlices(createDecoder(format, options, Extent.WholeInput), bytes, Flush.Finish, observer);
+  return decodeAll(createDeframer(format, options.dictionary), bytes, options) as OwnedBytes;
+}
+
+async function inSlices(codec: Codec, input: Uint8Array, flush: Flush, observer: Observer): Promise<OwnedBytes> {
+  const chunks: Uint8Array[] = [];
+  try {
+    for await (const chunk of new CodecStage(codec).process(input, flush)) {
+      chunks.push(chunk);
+      observer(codec.totalIn, codec.totalOut);
+    }
+  } catch (error) {
+    throw error === codec.error || hasCode(error, 'NEED_DICTIONARY') ? withPartial(error, concatenate(chunks)) : error;
+  } finally {
+    codec.release();
+  }
+  return concatenate(chunks);
 }

@@ -1,22 +1,34 @@
-import { isTurnOver, nextTurn } from '../async/event-loop.js';
+import { backgroundTimer } from '../async/event-loop.js';
+import { checkFunction, checkObject } from '../io/arguments.js';
+import { hasCode } from '../io/traits.js';
 import { unpackError } from './errors.js';
-import { runJob } from './jobs.js';
-import type { FromWorker, Host, Job, JobResult, Link, Spawn } from './protocol.js';
-import { backgroundTimer } from './session.js';
+import type { Observer } from './jobs.js';
+import { connect, connectInline, type Link, type Listener } from './link.js';
+import type { FromWorker, Host, Job, JobResult, WorkerLike } from './protocol.js';
 
 /** An idle worker is kept this long for the next job. */
 const IDLE_MILLISECONDS: number = 10_000;
+
+/** For `configureWorkers`. */
+export interface WorkerOptions {
+  /** Starts a worker whose script imports `flate2-ts/worker`. Without it, the package starts its own file. */
+  createWorker?: () => WorkerLike;
+}
 
 /** One call's share of the pool. */
 export interface Client {
   /** The most workers that its jobs may hold at once. */
   readonly threads: number;
+  /** Hears of the progress of its jobs. */
+  readonly observer?: Observer;
+  /** Does a job on this thread. */
+  runInline(job: Job): Promise<JobResult>;
 }
 
 interface Order {
   client: Client;
   job: Job;
-  resolve(result: JobResult): void;
+  resolve(result: JobResult | Promise<JobResult>): void;
   reject(error: unknown): void;
 }
 
@@ -27,20 +39,29 @@ interface Worker {
   idleTimer?: ReturnType<typeof setTimeout>;
 }
 
-export async function runInline(job: Job): Promise<JobResult> {
-  if (isTurnOver()) await nextTurn();
-  return runJob(job);
-}
-
 /** Starts workers as jobs need them, up to one per core. An idle worker does not keep the process alive. */
 export class Pool {
   private workers: Worker[] = [];
   private waiting: Order[] = [];
+  private createWorker: WorkerOptions['createWorker'] = undefined;
+  private hasFailedToStart: boolean = false;
 
   constructor(readonly host: Host) {}
 
+  configure(options: WorkerOptions): void {
+    const { createWorker } = checkObject(options, 'options');
+    this.createWorker = createWorker === undefined ? undefined : checkFunction(createWorker, 'createWorker');
+    this.hasFailedToStart = false;
+    for (const worker of this.workers.filter(({ orders }) => !orders.length)) this.retire(worker);
+  }
+
+  /** Starts a worker that is the caller's to end. */
+  connect(listener: Listener): Link {
+    return this.hasWorkers() ? connect(this.createWorker ?? this.host.createWorker, listener) : connectInline(listener);
+  }
+
   run(client: Client, job: Job): Promise<JobResult> {
-    if (!this.host.spawner()) return runInline(job);
+    if (!this.hasWorkers() || this.hasFailedToStart) return client.runInline(job);
     return new Promise((resolve, reject) => {
       this.waiting.push({ client, job, resolve, reject });
       this.dispatch();
@@ -52,6 +73,10 @@ export class Pool {
     for (const order of this.waiting) if (order.client === client) order.reject(reason);
     this.waiting = this.waiting.filter((order) => order.client !== client);
     for (const worker of this.workersOf(client)) this.retire(worker, reason);
+  }
+
+  private hasWorkers(): boolean {
+    return this.createWorker !== undefined || this.host.hasWorkers();
   }
 
   private dispatch(): void {
@@ -66,7 +91,7 @@ export class Pool {
       const [order] = this.waiting.splice(Math.max(index, 0), 1);
       try {
         const worker = (index < 0 ? busy : idle) ?? this.spawn();
-        worker.link.send(order.job);
+        worker.link.send({ type: 'job', job: order.job });
         worker.link.hold(true);
         worker.orders.push(order);
         clearTimeout(worker.idleTimer);
@@ -81,17 +106,29 @@ export class Pool {
   }
 
   private spawn(): Worker {
-    const link = (this.host.spawner() as Spawn)(
-      (message) => this.receive(worker, message),
-      (error) => this.retire(worker, error),
-    );
+    const link = this.connect({
+      onMessage: (message) => this.receive(worker, message),
+      onDeath: (error) => {
+        if (hasCode(error, 'NO_WORKER') && this.workers.includes(worker)) this.fallBack(worker, error as Error);
+        this.retire(worker, error);
+      },
+    });
     const worker: Worker = { link, orders: [] };
     link.hold(false);
     this.workers.push(worker);
     return worker;
   }
 
+  /** From now on, jobs run on this thread. */
+  private fallBack(worker: Worker, { message }: Error): void {
+    if (!this.hasFailedToStart) console.warn(`flate2-ts works on the calling thread, because ${message}`);
+    this.hasFailedToStart = true;
+    for (const { client, job, resolve } of [...worker.orders.splice(0), ...this.waiting.splice(0)])
+      resolve(client.runInline(job));
+  }
+
   private receive(worker: Worker, message: FromWorker): void {
+    if (message.type === 'progress') return worker.orders[0]?.client.observer?.(message.read, message.written);
     const order = worker.orders.shift();
     if (message.type === 'done') order?.resolve(message);
     else if (message.type === 'failed') order?.reject(unpackError(message.error));

@@ -1,10 +1,12 @@
-import type { DeflateOptions } from '../frame/options.js';
-import type { GunzipOptions } from '../one-shot/decode.js';
+import type { Piece } from '../async/pieces.js';
+import type { DecoderFormat } from '../codecs/decoders.js';
+import type { DeflateOptions, Format, InflateOptions } from '../frame/options.js';
+import type { OwnedBytes } from '../io/arguments.js';
 import type { PackedError } from './errors.js';
 
 /** The background half of a reader or writer. The worker imports `module` and calls the export with `args`. */
 export interface Task {
-  /** A URL, or a path, which is relative to the working directory or the page. */
+  /** A URL; a path, relative to the working directory or the page; a package; or a name given to `registerTasks`. */
   module: URL | string;
   /** Default `'default'`. */
   export?: string;
@@ -12,28 +14,30 @@ export interface Task {
   args?: unknown[];
 }
 
-/** One piece of a parallel gzip: raw DEFLATE that ends on a byte boundary. */
-export interface DeflateJob {
+/** One piece of a stream: raw DEFLATE that ends on a byte boundary. */
+export interface DeflateJob extends Piece {
   type: 'deflate';
-  /** The history, then the bytes to compress. */
-  bytes: Uint8Array;
-  historyLength: number;
+  /** The stream's, which decides the checksum. */
+  format: Format;
   isLast: boolean;
   options: DeflateOptions;
 }
 
-export interface GunzipJob {
-  type: 'gunzip';
+/** A whole input. */
+export interface DecodeJob {
+  type: 'decode';
   bytes: Uint8Array;
-  options: GunzipOptions;
+  format: DecoderFormat;
+  options: InflateOptions;
+  reportsProgress: boolean;
 }
 
-export type Job = DeflateJob | GunzipJob;
+export type Job = DeflateJob | DecodeJob;
 
 export interface JobResult {
-  output: Uint8Array<ArrayBuffer>;
-  /** For a piece: the CRC-32 of its input. */
-  crc: number;
+  output: OwnedBytes;
+  /** For a piece: the checksum of its input. */
+  checksum?: number;
 }
 
 /** One of the circulating buffers. With `length` 0 it is only being handed back. */
@@ -46,17 +50,20 @@ export interface BufferMessage {
 export interface OpenMessage {
   type: 'open';
   role: 'reader' | 'writer';
+  /** As the task names it, and as a worker can import it. */
   module: string;
+  location: string;
   name: string;
   args: unknown[];
   queueLength: number;
 }
 
-export type ToWorker = Job | OpenMessage | BufferMessage | { type: 'flush' | 'finish' | 'stop' };
+export type ToWorker = { type: 'job'; job: Job } | OpenMessage | BufferMessage | { type: 'flush' | 'finish' | 'stop' };
 
 export type FromWorker =
   | BufferMessage
-  | { type: 'opened' | 'ended' | 'flushed' }
+  | { type: 'ready' | 'opened' | 'ended' | 'flushed' }
+  | { type: 'progress'; read: number; written: number }
   /** The task failed to load, or its source or sink failed; or a job did. */
   | { type: 'failed'; error: PackedError }
   /** A task's last message. `error` is from `close()`. */
@@ -70,20 +77,17 @@ export function sendBuffer(send: Send<BufferMessage>, buffer: ArrayBufferLike, l
   send({ type: 'buffer', buffer, length }, buffer instanceof ArrayBuffer ? [buffer] : []);
 }
 
-/** The caller's end of a worker. */
-export interface Link {
-  send: Send<ToWorker>;
-  /** Whether the worker keeps the process alive. */
-  hold(isHeld: boolean): void;
-  terminate(): void;
+/** A Web `Worker`, or one from `node:worker_threads`. */
+export interface WorkerLike {
+  postMessage(message: unknown): void;
+  terminate(): unknown;
 }
-
-export type Spawn = (onMessage: (message: FromWorker) => void, onDeath: (error: unknown) => void) => Link;
 
 /** What differs between Node and browsers. */
 export interface Host {
-  /** `undefined` where there are no workers. */
-  spawner(): Spawn | undefined;
+  hasWorkers(): boolean;
+  /** Starts the package's own worker file. */
+  createWorker(): WorkerLike;
   cores(): number;
   /** Memory to circulate between threads. */
   allocate(byteLength: number): ArrayBufferLike;

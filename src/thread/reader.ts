@@ -1,27 +1,24 @@
 import { Sequence } from '../async/event-loop.js';
-import { toBytes, wrongType } from '../io/arguments.js';
+import { checkFunction, type OwnedBytes, toBytes } from '../io/arguments.js';
 import { BUFFER_SIZE } from '../io/traits.js';
-import { type Host, sendBuffer, type Task } from './protocol.js';
+import type { Pool } from './pool.js';
+import { sendBuffer, type Task } from './protocol.js';
 import { Session, type ThreadOptions } from './session.js';
 
 /** The bytes of a background source. Iterating gives chunks that the caller owns. */
-export interface ThreadReader extends AsyncIterable<Uint8Array<ArrayBuffer>> {
+export interface ThreadReader extends AsyncIterable<OwnedBytes> {
   /** Fills the start of `buffer` and resolves to how much. 0 means the end of input. */
   read(buffer: Uint8Array): Promise<number>;
 }
 
-export function checkCallback(callback: unknown): void {
-  if (typeof callback !== 'function') throw wrongType('callback', 'a function', callback);
-}
-
 export async function runReader<T>(
-  host: Host,
+  pool: Pool,
   task: Task,
   callback: (reader: ThreadReader) => T | Promise<T>,
   options: ThreadOptions = {},
 ): Promise<T> {
-  checkCallback(callback);
-  const session = new Session(host, options);
+  checkFunction(callback, 'callback');
+  const session = new Session(pool, options);
   return await session.run('reader', task, async (): Promise<T> => {
     for (let count = 0; count < session.queueLength; count++) sendBuffer(session.send, session.allocate(), 0);
     return await callback(createReader(session));
@@ -50,6 +47,7 @@ function createReader(session: Session): ThreadReader {
         session.buffers.shift();
         sendBuffer(session.send, buffer, 0);
       }
+      session.advance(count);
       return result;
     });
 
@@ -63,7 +61,7 @@ function createReader(session: Session): ThreadReader {
       });
     },
 
-    async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array<ArrayBuffer>, void, undefined> {
+    async *[Symbol.asyncIterator](): AsyncGenerator<OwnedBytes, void, undefined> {
       // Larger chunks, and the strings made of them, would each cost the system a fresh mapping.
       for (let chunk; (chunk = await take(BUFFER_SIZE, (bytes) => new Uint8Array(bytes))).length;) yield chunk;
     },

@@ -1,10 +1,13 @@
-import { ignore, Wakeup } from '../async/event-loop.js';
+import { backgroundTimer, throwIfAborted, Wakeup } from '../async/event-loop.js';
+import { ProgressMeter, type ProgressOption } from '../async/progress.js';
 import { checkInteger, checkObject, wrongType } from '../io/arguments.js';
 import { unpackError } from './errors.js';
-import type { BufferMessage, FromWorker, Host, Link, OpenMessage, Spawn, Task } from './protocol.js';
-import { serve } from './serve.js';
+import type { Link } from './link.js';
+import type { Pool } from './pool.js';
+import type { BufferMessage, FromWorker, OpenMessage, Task } from './protocol.js';
 
-export interface ThreadOptions {
+/** For `reader` and `writer`. Their progress counts the bytes that your callback has read or written. */
+export interface ThreadOptions extends ProgressOption {
   /** The size of each circulating buffer. Default 256 KiB. */
   bufferSize?: number;
   /** How many buffers can be on their way at once. Default 5. */
@@ -21,19 +24,6 @@ const enum Patience {
 
 type Failure = { error: unknown } | undefined;
 
-/** Where there are no workers, the worker's half runs on this thread. */
-const spawnInline: Spawn = (onMessage) => {
-  const handle = serve((message) => queueMicrotask(() => onMessage(message)));
-  return { send: (message): void => queueMicrotask(() => handle(message)), hold: ignore, terminate: ignore };
-};
-
-/** A timer that does not keep Node alive. */
-export function backgroundTimer(callback: () => void, milliseconds: number): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(callback, milliseconds);
-  (timer as { unref?: () => void }).unref?.();
-  return timer;
-}
-
 /** The caller's half of a reader or writer: one worker's life, and what it has reported so far. */
 export class Session {
   readonly bufferSize: number;
@@ -49,6 +39,8 @@ export class Session {
   private link: Link | undefined = undefined;
   private readonly signal: AbortSignal | undefined;
   private readonly changed: Wakeup = new Wakeup();
+  private readonly meter: ProgressMeter;
+  private moved: number = 0;
   private isOpened: boolean = false;
   private isClosed: boolean = false;
   private closeFailure: Failure = undefined;
@@ -56,13 +48,14 @@ export class Session {
   private interruption: Failure = undefined;
 
   constructor(
-    private readonly host: Host,
+    private readonly pool: Pool,
     options: ThreadOptions,
   ) {
     const { bufferSize = 1 << 18, queueLength = 5, signal } = checkObject(options, 'options');
     this.bufferSize = checkInteger(bufferSize, 'bufferSize', 1, 2 ** 30);
     this.queueLength = checkInteger(queueLength, 'queueLength', 1);
     this.signal = signal;
+    this.meter = new ProgressMeter(options);
   }
 
   /** Opens the task, runs `body`, and on every path has the task closed and the worker ended. */
@@ -70,22 +63,30 @@ export class Session {
     const { module, export: name = 'default', args = [] } = checkObject(task, 'task');
     if (typeof module !== 'string' && !(module instanceof URL))
       throw wrongType('task.module', 'a URL or a string', module);
-    const { host, signal, queueLength } = this;
-    signal?.throwIfAborted();
-    const link = (this.link = (host.spawner() ?? spawnInline)(
-      (message) => this.receive(message),
-      (error) => {
+    const { pool, signal, queueLength } = this;
+    throwIfAborted(signal);
+    const link = (this.link = pool.connect({
+      onMessage: (message) => this.receive(message),
+      onDeath: (error) => {
         if (!this.isClosed) this.interrupt(error);
         this.isClosed = true;
       },
-    ));
+    }));
     const abort = (): void => this.interrupt(signal?.reason);
     signal?.addEventListener('abort', abort);
 
     let value: T;
     try {
       try {
-        link.send({ type: 'open', role, module: host.resolve(String(module)), name, args, queueLength });
+        link.send({
+          type: 'open',
+          role,
+          module: String(module),
+          location: pool.host.resolve(String(module)),
+          name,
+          args,
+          queueLength,
+        });
       } catch (uncloneable) {
         this.isClosed = true;
         throw uncloneable;
@@ -102,8 +103,14 @@ export class Session {
     return value;
   }
 
+  /** Counts bytes that the callback has read or written. */
+  advance(count: number): void {
+    this.moved += count;
+    this.meter.report(this.moved, this.moved);
+  }
+
   allocate(): ArrayBufferLike {
-    return this.host.allocate(this.bufferSize);
+    return this.pool.host.allocate(this.bufferSize);
   }
 
   readonly send: Link['send'] = (message, transfer) => {

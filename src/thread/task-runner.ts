@@ -3,6 +3,7 @@ import { type Bytes, checkIntact, toBytes, wrongType } from '../io/arguments.js'
 import { checkMethods, checkWritten, hasCode, hasMethod, type Read, readSome } from '../io/traits.js';
 import { type PackedError, packError } from './errors.js';
 import { type BufferMessage, type FromWorker, type OpenMessage, type Send, sendBuffer } from './protocol.js';
+import { openTask, type TaskModules } from './task-modules.js';
 
 interface Lifecycle {
   finish?(): unknown;
@@ -33,7 +34,10 @@ export class TaskRunner {
   private isStopped: boolean = false;
   private unshared: Uint8Array | undefined = undefined;
 
-  constructor(private readonly send: Send<FromWorker>) {}
+  constructor(
+    private readonly send: Send<FromWorker>,
+    private readonly modules: TaskModules,
+  ) {}
 
   receive(command: Command): void {
     if (command.type === 'stop') this.isStopped = true;
@@ -41,11 +45,12 @@ export class TaskRunner {
     this.changed.wake();
   }
 
-  async run({ role, module, name, args, queueLength }: OpenMessage): Promise<void> {
+  async run(task: OpenMessage): Promise<void> {
+    const { role, queueLength } = task;
     let subject: Lifecycle | undefined;
     let finished: unknown;
     try {
-      subject = await load(module, name, args);
+      subject = (await openTask(task, this.modules)) as Lifecycle;
       if (role === 'writer')
         finished = await this.drain(checkMethods(subject as Sink, "a writer's task", 'write', 'flush'));
       else await this.supply(subject, queueLength);
@@ -200,12 +205,4 @@ export class TaskRunner {
       }
     }
   }
-}
-
-async function load(module: string, name: string, args: unknown[]): Promise<Lifecycle> {
-  const exports = (await import(/* @vite-ignore */ /* webpackIgnore: true */ module)) as Record<string, unknown>;
-  // Node cannot always see the names that a CommonJS module exports.
-  const open = exports[name] ?? (exports.default as Record<string, unknown> | undefined)?.[name];
-  if (typeof open !== 'function') throw new TypeError(`${module} exports no function named ${JSON.stringify(name)}`);
-  return await (open as (...args: unknown[]) => Lifecycle | Promise<Lifecycle>)(...args);
 }

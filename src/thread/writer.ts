@@ -1,7 +1,7 @@
 import { ignore, Sequence } from '../async/event-loop.js';
-import { type Bytes, checkIntact, toBytes } from '../io/arguments.js';
-import { type Host, sendBuffer, type Task } from './protocol.js';
-import { checkCallback } from './reader.js';
+import { type Bytes, checkFunction, checkIntact, toBytes } from '../io/arguments.js';
+import type { Pool } from './pool.js';
+import { sendBuffer, type Task } from './protocol.js';
 import { Session, type ThreadOptions } from './session.js';
 
 /** Feeds a background sink. */
@@ -20,13 +20,13 @@ export interface WriterResult<T> {
 }
 
 export async function runWriter<T>(
-  host: Host,
+  pool: Pool,
   task: Task,
   callback: (writer: ThreadWriter) => T | Promise<T>,
   options: ThreadOptions = {},
 ): Promise<WriterResult<T>> {
-  checkCallback(callback);
-  const session = new Session(host, options);
+  checkFunction(callback, 'callback');
+  const session = new Session(pool, options);
   return await session.run('writer', task, async (): Promise<WriterResult<T>> => {
     const feeder = new Feeder(session);
     const value = await callback({ write: (bytes) => feeder.write(bytes), flush: () => feeder.flush() });
@@ -57,6 +57,7 @@ class Feeder {
         this.filled += piece.length;
         at += piece.length;
         if (this.filled === current.length) this.handOver();
+        this.session.advance(piece.length);
       }
       return length;
     });

@@ -1,19 +1,23 @@
-import { ByteSource, type Chunks, CodecStage, runStage } from '../async/stage.js';
+import { type ProgressOption, withProgress } from '../async/progress.js';
+import { type ByteSource, type Chunks, CodecStage, runStage, type Stage } from '../async/stage.js';
 import { createDecoder, gzipHeaderOf, type WholeDecoderOptions } from '../codecs/decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
 import { Extent } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
-import { checkObject } from '../io/arguments.js';
+import { type Bytes, checkObject } from '../io/arguments.js';
 import type { Codec } from '../io/codec.js';
 import { StageStream } from './stage-stream.js';
 
 export type { ByteSource };
+export type { ProgressReport } from '../async/progress.js';
 
 /** The standard's names, in which `'deflate'` means zlib, or ours. */
 export type WebFormat = 'gzip' | 'deflate' | 'deflate-raw' | 'zlib' | 'raw';
-export type CompressionOptions = EncoderOptions & GzEncoderOptions;
-export type DecompressionOptions = WholeDecoderOptions;
+/** For `CompressionStream` and `compressChunks`. */
+export type CompressionOptions = EncoderOptions & GzEncoderOptions & ProgressOption;
+/** For `DecompressionStream` and `decompressChunks`. */
+export type DecompressionOptions = WholeDecoderOptions & ProgressOption;
 
 /** The standard asks for a `TypeError` here. */
 function formatNamed(name: WebFormat | 'auto'): Format {
@@ -29,10 +33,19 @@ function decoderFor(format: WebFormat | 'auto', options?: DecompressionOptions):
   return createDecoder(format === 'auto' ? format : formatNamed(format), options, Extent.WholeInput);
 }
 
-/** The standard `CompressionStream`, with options and `flush()`. */
+function stageOf(codec: Codec, options: ProgressOption | undefined, source?: ByteSource): Stage {
+  return withProgress(new CodecStage(codec), options, (source as Partial<Bytes> | undefined)?.byteLength);
+}
+
+/**
+ * The standard `CompressionStream`, with options and `flush()`.
+ *
+ * @example
+ * const packed = file.stream().pipeThrough(new CompressionStream('gzip', { level: 1 }));
+ */
 export class CompressionStream extends StageStream {
   constructor(format: WebFormat, options?: CompressionOptions) {
-    super(new CodecStage(createEncoder(formatNamed(format), options)));
+    super(stageOf(createEncoder(formatNamed(format), options), options));
   }
 
   /** Makes all that was written so far decodable. It resolves once that output is ready to be read. */
@@ -47,7 +60,7 @@ export class DecompressionStream extends StageStream {
 
   constructor(format: WebFormat | 'auto', options?: DecompressionOptions) {
     const decoder = decoderFor(format, options);
-    super(new CodecStage(decoder));
+    super(stageOf(decoder, options));
     this.decoder = decoder;
   }
 
@@ -60,7 +73,7 @@ export class DecompressionStream extends StageStream {
 /** Compresses chunks as they are asked for. The default format is gzip. */
 export function compressChunks(source: ByteSource, options: CompressionOptions & { format?: WebFormat } = {}): Chunks {
   const { format = 'gzip' } = checkObject(options, 'options');
-  return runStage(new CodecStage(createEncoder(formatNamed(format), options)), checkObject(source, 'source'));
+  return runStage(stageOf(createEncoder(formatNamed(format), options), options, checkObject(source, 'source')), source);
 }
 
 /** Decompresses chunks as they are asked for. By default it detects the format. */
@@ -69,5 +82,5 @@ export function decompressChunks(
   options: DecompressionOptions & { format?: WebFormat | 'auto' } = {},
 ): Chunks {
   const { format = 'auto' } = checkObject(options, 'options');
-  return runStage(new CodecStage(decoderFor(format, options)), checkObject(source, 'source'));
+  return runStage(stageOf(decoderFor(format, options), options, checkObject(source, 'source')), source);
 }

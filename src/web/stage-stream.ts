@@ -1,6 +1,6 @@
 import { ignore, Sequence, Wakeup } from '../async/event-loop.js';
 import type { Stage } from '../async/stage.js';
-import { type Bytes, toBytes } from '../io/arguments.js';
+import { type Bytes, type OwnedBytes, toBytes } from '../io/arguments.js';
 import { Flush, NO_BYTES } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
 
@@ -18,14 +18,14 @@ function copyOf(chunk: Bytes): Uint8Array | undefined {
  * and an error discards the output that it has queued.
  */
 export abstract class StageStream {
-  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  readonly readable: ReadableStream<OwnedBytes>;
   readonly writable: WritableStream<Bytes>;
 
   private readonly stage: Stage;
   private readonly jobs: Sequence = new Sequence();
   private readonly changed: Wakeup = new Wakeup();
   /** Output not yet asked for. The readable itself queues nothing. */
-  private readonly queue: Uint8Array<ArrayBuffer>[] = [];
+  private readonly queue: OwnedBytes[] = [];
   private queuedBytes: number = 0;
   private isEnded: boolean = false;
   private failure: { reason: unknown } | undefined = undefined;
@@ -47,7 +47,7 @@ export abstract class StageStream {
         .until(() => this.isEnded || this.failure)
         .then(() => signal.removeEventListener('abort', abort));
     }
-    this.readable = new ReadableStream<Uint8Array<ArrayBuffer>>(
+    this.readable = new ReadableStream<OwnedBytes>(
       { pull: (controller): Promise<void> => this.pull(controller), cancel: (reason): void => this.fail(reason) },
       { highWaterMark: 0 },
     );
@@ -111,7 +111,7 @@ export abstract class StageStream {
     return job;
   }
 
-  private async pull(controller: ReadableStreamDefaultController<Uint8Array<ArrayBuffer>>): Promise<void> {
+  private async pull(controller: ReadableStreamDefaultController<OwnedBytes>): Promise<void> {
     await this.changed.until(() => this.queue.length || this.isEnded || this.failure);
     const chunk = this.queue.shift();
     if (chunk) {

@@ -1,2 +1,3 @@
-export const workerUrl = () => new URL('../../dist/worker-node.js', import.meta.url);
-export const fileTasksUrl = () => new URL('../../dist/file-tasks.js', import.meta.url);
+import { Worker } from 'node:worker_threads';
+
+export const startBuiltWorker = () => new Worker(new URL('../../dist/worker-node.js', import.meta.url));

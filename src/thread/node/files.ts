@@ -5,11 +5,11 @@ import { createEncoder } from '../../codecs/encoders.js';
 import type { GzipOptions } from '../../gz/framer.js';
 import type { GunzipOptions } from '../../one-shot/decode.js';
 import type { Task } from '../protocol.js';
-import { fileTasksUrl } from './locations.js';
+import { FILE_TASKS } from '../task-modules.js';
 
 function fileTask(name: string, path: string | URL, options: unknown): Task {
   return {
-    module: fileTasksUrl(),
+    module: FILE_TASKS,
     export: name,
     args: [path instanceof URL ? fileURLToPath(path) : resolve(path), options],
   };

@@ -1,25 +1,70 @@
-import type { GunzipAsync, GzipParallel, Reader, Writer } from '../api.js';
+import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
 import { PooledGzipStream } from '../parallel-stream.js';
-import { type ParallelGzipOptions, runGunzipAsync, runGzipParallel } from '../parallel.js';
+import type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
+import type { WorkerOptions } from '../pool.js';
 import { runReader } from '../reader.js';
+import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../whole.js';
 import { runWriter } from '../writer.js';
-import { HOST, POOL } from './host.js';
+import { POOL } from './host.js';
 
-export type { GunzipAsyncOptions, ParallelGzipOptions } from '../parallel.js';
+export type { ProgressReport } from '../../async/progress.js';
+export type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
+export type { WorkerOptions } from '../pool.js';
 export type { Task } from '../protocol.js';
 export type { ThreadReader } from '../reader.js';
 export type { ThreadOptions } from '../session.js';
+export type { DecompressAsyncOptions, GunzipAsyncOptions } from '../whole.js';
 export type { ThreadWriter, WriterResult } from '../writer.js';
 export { gunzipFile, gzipFile } from './files.js';
 
-export const reader: Reader = (task, callback, options) => runReader(HOST, task, callback, options);
-export const writer: Writer = (task, callback, options) => runWriter(HOST, task, callback, options);
-export const gzipParallel: GzipParallel = (data, options) => runGzipParallel(POOL, data, options);
-export const gunzipAsync: GunzipAsync = (data, options) => runGunzipAsync(POOL, data, options);
+/**
+ * Runs the task's source in a worker while `callback` reads it on this thread. Resolves to the callback's value.
+ *
+ * @example
+ * await reader(gunzipFile('big.gz'), async (source) => {
+ *   for await (const chunk of source) search(chunk);
+ * });
+ */
+export const reader: Reader = (task, callback, options) => runReader(POOL, task, callback, options);
+
+/** Runs the task's sink in a worker while `callback` feeds it. The sink is finished only if the callback succeeds. */
+export const writer: Writer = (task, callback, options) => runWriter(POOL, task, callback, options);
+
+/**
+ * Compresses on several cores, to gzip unless `format` says otherwise. Leave `data` unchanged until the promise settles.
+ *
+ * @example
+ * const packed = await compressAsync(bytes, { level: 9, onProgress: ({ read, total }) => show(read / total) });
+ */
+export const compressAsync: EncodeAsync<CompressAsyncOptions> = /* @__PURE__ */ encoderOn(POOL);
+
+/**
+ * Decodes in a worker. It detects the format unless `format` gives it.
+ *
+ * @example
+ * const text = await decompressAsync(packed, { encoding: 'utf-8' });
+ */
+export const decompressAsync: DecodeAsync<DecompressAsyncOptions> = /* @__PURE__ */ decoderOn(POOL);
+
+/** `compressAsync` for gzip. */
+export const gzipParallel: EncodeAsync<ParallelGzipOptions> = /* @__PURE__ */ encoderOn(POOL, 'gzip');
+
+/** `decompressAsync` for gzip. */
+export const gunzipAsync: DecodeAsync<GunzipAsyncOptions> = /* @__PURE__ */ decoderOn(POOL, 'gzip');
 
 /** `gzipParallel` as a Web stream, with the same bytes, in bounded memory. */
 export class ParallelGzipStream extends PooledGzipStream {
   constructor(options?: ParallelGzipOptions) {
     super(POOL, options);
   }
+}
+
+/**
+ * Says how workers are started from now on, for a bundler or a page's policy that needs to do it itself.
+ *
+ * @example
+ * configureWorkers({ createWorker: () => new Worker('/flate2-worker.js', { type: 'module' }) });
+ */
+export function configureWorkers(options: WorkerOptions): void {
+  POOL.configure(options);
 }

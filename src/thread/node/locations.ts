@@ -1,4 +1,6 @@
-// The build puts these modules beside this code.
+import { Worker } from 'node:worker_threads';
 
-export const workerUrl = (): URL => new URL('./worker-node.js', import.meta.url);
-export const fileTasksUrl = (): URL => new URL('./file-tasks.js', import.meta.url);
+export function startBuiltWorker(execArgv: string[] | undefined): Worker {
+  // Bundlers recognise exactly this expression. The build puts the worker beside this code.
+  return new Worker(new URL('./worker-node.js', import.meta.url), { execArgv });
+}

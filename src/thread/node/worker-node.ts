@@ -1,7 +1,22 @@
 import { parentPort } from 'node:worker_threads';
 import { serve } from '../serve.js';
+import { FILE_TASKS, type TaskModules } from '../task-modules.js';
+import { openGunzip, openGzip } from './file-tasks.js';
+
+const modules: TaskModules = new Map([[FILE_TASKS, { openGunzip, openGzip }]]);
 
 parentPort?.on(
   'message',
-  serve((message, transfer) => parentPort?.postMessage(message, transfer)),
+  serve((message, transfer) => parentPort?.postMessage(message, transfer), modules),
 );
+
+/**
+ * In a worker file of your own: makes `tasks` the module that a task names as `name`. So a bundler sees the tasks and
+ * all that they import.
+ *
+ * @example
+ * registerTasks('logs', { open: (bytes) => new read.MultiGzDecoder(bytes) });
+ */
+export function registerTasks(name: string, tasks: object): void {
+  modules.set(name, tasks);
+}

@@ -1,28 +1,25 @@
-import { ignore } from '../../async/event-loop.js';
 import { Pool } from '../pool.js';
-import type { FromWorker, Host, Spawn } from '../protocol.js';
+import type { Host } from '../protocol.js';
 
-const spawn: Spawn = (onMessage, onDeath) => {
-  // Bundlers recognise exactly this expression. The build puts the worker beside this code.
-  const worker = new Worker(new URL('./worker-web.js', import.meta.url), { type: 'module' });
-  worker.onmessage = ({ data }: MessageEvent<FromWorker>): void => onMessage(data);
-  worker.onerror = (event): void => {
-    event.preventDefault();
-    onDeath(new Error(`the worker failed: ${event.message ?? 'its script did not load'}`));
-  };
-  return {
-    send: (message, transfer = []): void => worker.postMessage(message, transfer),
-    hold: ignore,
-    terminate: (): void => worker.terminate(),
-  };
-};
+function createWorker(): Worker {
+  try {
+    // Bundlers recognise exactly this expression. The build puts the worker beside this code.
+    return new Worker(new URL('./worker-web.js', import.meta.url), { type: 'module' });
+  } catch (error) {
+    if ((error as Error).name !== 'SecurityError') throw error;
+    // From a CDN. A worker must have the page's origin, but it may import from another.
+    const source = `import ${JSON.stringify(import.meta.url.replace(/[^/]*$/, 'worker-web.js'))};`;
+    return new Worker(URL.createObjectURL(new Blob([source], { type: 'text/javascript' })), { type: 'module' });
+  }
+}
 
-export const HOST: Host = {
-  spawner: () => (typeof Worker === 'function' ? spawn : undefined),
+const HOST: Host = {
+  hasWorkers: () => typeof Worker === 'function',
+  createWorker,
   cores: () => globalThis.navigator?.hardwareConcurrency || 1,
   // Shared memory would need cross-origin isolation.
   allocate: (byteLength) => new ArrayBuffer(byteLength),
-  resolve: (module) => new URL(module, globalThis.location?.href).href,
+  resolve: (module) => (globalThis.location ? new URL(module, location.href).href : module),
 };
 
 export const POOL: Pool = /* @__PURE__ */ new Pool(HOST);

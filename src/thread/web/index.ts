@@ -1,22 +1,29 @@
-import type { GunzipAsync, GzipParallel, Reader, Writer } from '../api.js';
+import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
 import { PooledGzipStream } from '../parallel-stream.js';
-import { type ParallelGzipOptions, runGunzipAsync, runGzipParallel } from '../parallel.js';
+import type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
+import type { WorkerOptions } from '../pool.js';
 import { runReader } from '../reader.js';
+import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../whole.js';
 import { runWriter } from '../writer.js';
-import { HOST, POOL } from './host.js';
+import { POOL } from './host.js';
 
-// The types of this entry point are those of its twin for Node.
+// The types and doc comments of this entry point are those of its twin for Node.
 
-export const reader: Reader = (task, callback, options) => runReader(HOST, task, callback, options);
-export const writer: Writer = (task, callback, options) => runWriter(HOST, task, callback, options);
-export const gzipParallel: GzipParallel = (data, options) => runGzipParallel(POOL, data, options);
-export const gunzipAsync: GunzipAsync = (data, options) => runGunzipAsync(POOL, data, options);
+export const reader: Reader = (task, callback, options) => runReader(POOL, task, callback, options);
+export const writer: Writer = (task, callback, options) => runWriter(POOL, task, callback, options);
+export const compressAsync: EncodeAsync<CompressAsyncOptions> = /* @__PURE__ */ encoderOn(POOL);
+export const decompressAsync: DecodeAsync<DecompressAsyncOptions> = /* @__PURE__ */ decoderOn(POOL);
+export const gzipParallel: EncodeAsync<ParallelGzipOptions> = /* @__PURE__ */ encoderOn(POOL, 'gzip');
+export const gunzipAsync: DecodeAsync<GunzipAsyncOptions> = /* @__PURE__ */ decoderOn(POOL, 'gzip');
 
-/** `gzipParallel` as a Web stream, with the same bytes, in bounded memory. */
 export class ParallelGzipStream extends PooledGzipStream {
   constructor(options?: ParallelGzipOptions) {
     super(POOL, options);
   }
+}
+
+export function configureWorkers(options: WorkerOptions): void {
+  POOL.configure(options);
 }
 
 function needsNode(): never {

@@ -1,8 +1,17 @@
 import type { ToWorker } from '../protocol.js';
 import { serve } from '../serve.js';
+import type { TaskModules } from '../task-modules.js';
 
-const handle: (message: ToWorker) => void = serve((message, transfer) => self.postMessage(message, { transfer }));
-self.onmessage = ({ data }: MessageEvent<ToWorker>): void => handle(data);
+const modules: TaskModules = new Map();
 
-// A browser does not report a worker that closes itself, but it does report an uncaught error.
-self.close = (): void => reportError(new Error('the task closed its worker'));
+if ('WorkerGlobalScope' in globalThis) {
+  const handle = serve((message, transfer) => self.postMessage(message, { transfer }), modules);
+  self.onmessage = ({ data }: MessageEvent<ToWorker>): void => handle(data);
+  // A browser does not report a worker that closes itself, but it does report an uncaught error.
+  self.close = (): void => reportError(new Error('the task closed its worker'));
+}
+
+/** Its types are those of its twin for Node. */
+export function registerTasks(name: string, tasks: object): void {
+  modules.set(name, tasks);
+}
