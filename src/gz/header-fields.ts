@@ -13,6 +13,8 @@ export interface GzHeader {
   readonly extra: Uint8Array | undefined;
   /** Seconds since 1970; 0 means unknown. */
   readonly mtime: number;
+  /** `mtime` as a date, or `undefined` if it is unknown. */
+  readonly modified: Date | undefined;
   /** 3 is Unix, 255 unknown. */
   readonly os: number;
   /** Whether the writer took the data for text. */
@@ -30,13 +32,15 @@ function describe(parser: GzHeaderParser): GzHeader {
     parser.announces(field) ? Uint8Array.from(bytes.slice(starts[field], starts[field + 1] - terminator)) : undefined;
   const filenameBytes = fieldBytes(Field.Name, 1);
   const commentBytes = fieldBytes(Field.Comment, 1);
+  const mtime = mtimeOf(parser);
   return {
     filename: filenameBytes && decodeField(filenameBytes),
     comment: commentBytes && decodeField(commentBytes),
     filenameBytes,
     commentBytes,
     extra: fieldBytes(Field.Extra, 0),
-    mtime: mtimeOf(parser),
+    mtime,
+    modified: mtime ? new Date(1000 * mtime) : undefined,
     os: bytes[Offset.Os],
     text: (bytes[Offset.Flags] & Flag.Text) !== 0,
   };
