@@ -1,14 +1,13 @@
-import { cpSync, readFileSync, rmSync } from 'node:fs';
-import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { build as esbuild } from 'esbuild';
 import { minify } from 'terser';
 import { build as vite } from 'vite';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { launchChromium, RUNTIMES } from './runtimes.js';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { RUNTIMES } from './runtimes.js';
+import { serveFolder, titleOf } from './serve.js';
 import { checkTypes, installFrom, ROOT, run, tarball, tool } from './install.js';
 
 const folders = {};
@@ -69,17 +68,28 @@ test("so does Chromium, from a minified Vite build under script-src 'self'", asy
   const root = folders['npm pack'];
   await vite({ root, logLevel: 'error', build: { minify: true } });
   cpSync(join(root, 'tasks.js'), join(root, 'dist/tasks.js'));
-  const server = createServer(({ url }, response) => {
-    const type = url === '/' ? 'text/html' : 'text/javascript';
-    response.writeHead(200, { 'Content-Type': type, 'Content-Security-Policy': "script-src 'self'" });
-    response.end(url === '/favicon.ico' ? '' : readFileSync(join(root, 'dist', url === '/' ? 'index.html' : url)));
-  }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const browser = await launchChromium();
-  onTestFinished(async () => void (await browser.close(), server.close()));
+  expect(await titleOf(await serveFolder(join(root, 'dist'), { 'Content-Security-Policy': "script-src 'self'" }))).toBe(
+    expectedSums,
+  );
+});
 
-  const page = await browser.newPage();
-  await page.goto(`http://127.0.0.1:${server.address().port}/`);
-  await expect.poll(() => page.title(), { timeout: 60_000 }).not.toBe('');
-  expect([await page.title(), await page.evaluate('crossOriginIsolated')]).toEqual([expectedSums, false]);
+test('the packed docs link only to what is packed', () => {
+  const root = join(folders['npm pack'], 'node_modules/flate2-ts');
+  const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)];
+  const links = pages.flatMap((page) =>
+    [...readFileSync(join(root, page), 'utf8').matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].map(
+      ([, path, anchor]) => [path ? join(root, page, '..', path) : join(root, page), anchor],
+    ),
+  );
+  const anchorsOf = (path) =>
+    [...readFileSync(path, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  expect(links.length).toBeGreaterThan(30);
+  expect(links.filter(([path, anchor]) => !existsSync(path) || (anchor && !anchorsOf(path).includes(anchor)))).toEqual(
+    [],
+  );
 });

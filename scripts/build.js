@@ -60,6 +60,8 @@ async function bundle(entries, from, to, format, plugins = [sourceMaps, moduleUr
     entryFileNames: `[name]${to}`,
     chunkFileNames: `chunk-[hash]${to}`,
     manualChunks: chunkOf,
+    // With the prefix, webpack 5 takes this Worker for the Web's and breaks the call.
+    paths: { 'node:worker_threads': 'worker_threads' },
     generatedCode: 'es2015',
     hoistTransitiveImports: false,
     minifyInternalExports: false,

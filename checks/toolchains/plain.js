@@ -1,0 +1,3 @@
+import { report } from './threads.js';
+
+report(false);

@@ -1,0 +1,4 @@
+/* global print */
+import { coreWork } from './core.js';
+
+print(coreWork().join());
