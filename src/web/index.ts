@@ -20,7 +20,7 @@ export type CompressionOptions = EncoderOptions & GzEncoderOptions & ProgressOpt
 export type DecompressionOptions = WholeDecoderOptions & ProgressOption;
 
 /** The standard asks for a `TypeError` here. */
-function formatNamed(name: WebFormat | 'auto'): Format {
+function formatNamed(name: string): Format {
   if (name === 'gzip' || name === 'zlib' || name === 'raw') return name;
   if (name === 'deflate') return 'zlib';
   if (name === 'deflate-raw') return 'raw';
@@ -30,7 +30,8 @@ function formatNamed(name: WebFormat | 'auto'): Format {
 }
 
 function decoderFor(format: WebFormat | 'auto', options?: DecompressionOptions): Codec {
-  return createDecoder(format === 'auto' ? format : formatNamed(format), options, Extent.WholeInput);
+  const name = `${format}`;
+  return createDecoder(name === 'auto' ? name : formatNamed(name), options, Extent.WholeInput);
 }
 
 function stageOf(codec: Codec, options: ProgressOption | undefined, source?: ByteSource): Stage {
@@ -45,7 +46,7 @@ function stageOf(codec: Codec, options: ProgressOption | undefined, source?: Byt
  */
 export class CompressionStream extends StageStream {
   constructor(format: WebFormat, options?: CompressionOptions) {
-    super(stageOf(createEncoder(formatNamed(format), options), options));
+    super(stageOf(createEncoder(formatNamed(`${format}`), options), options));
   }
 
   /** Makes all that was written so far decodable. It resolves once that output is ready to be read. */

@@ -2,6 +2,7 @@ import { ignore, Sequence, Wakeup } from '../async/event-loop.js';
 import type { Stage } from '../async/stage.js';
 import { type Bytes, type OwnedBytes, toBytes } from '../io/arguments.js';
 import { Flush, NO_BYTES } from '../io/codec.js';
+import { FlateError } from '../io/error.js';
 import { BUFFER_SIZE } from '../io/traits.js';
 
 /** A chunk that is not bytes gets its error when its turn comes. */
@@ -35,6 +36,7 @@ export abstract class StageStream {
   /** Chunks given to the writable, and those of them that it has passed on. A flush takes its place by these counts. */
   private offered: number = 0;
   private started: number = 0;
+  private takesChunks: boolean = true;
   private readonly waitingFlushes: { after: number; start: () => void }[] = [];
 
   /** @internal */
@@ -64,7 +66,11 @@ export abstract class StageStream {
           while (this.waitingFlushes[0]?.after <= this.started) this.waitingFlushes.shift()?.start();
           return written;
         },
-        close: (): Promise<void> => this.enqueue(NO_BYTES, Flush.Finish),
+        close: (): Promise<void> => {
+          const closed = this.enqueue(NO_BYTES, Flush.Finish);
+          this.stopTakingChunks();
+          return closed;
+        },
         abort: (reason): void => this.stop(reason),
       },
       {
@@ -82,7 +88,7 @@ export abstract class StageStream {
   protected flushStage(): Promise<void> {
     return new Promise((resolve) => {
       const start = (): void => resolve(this.enqueue(NO_BYTES, Flush.Sync));
-      if (this.started === this.offered || this.failure || this.isEnded) start();
+      if (this.started === this.offered || !this.takesChunks) start();
       else this.waitingFlushes.push({ after: this.offered, start });
     });
   }
@@ -101,6 +107,8 @@ export abstract class StageStream {
         }
         this.throwIfFailed();
       } catch (error) {
+        // The standard asks for a TypeError. By its name, it is still an instance of FlateError too.
+        if (error instanceof FlateError && !this.failure) Object.setPrototypeOf(error, TypeError.prototype);
         this.fail(error);
         throw error;
       }
@@ -132,9 +140,15 @@ export abstract class StageStream {
   private stop(reason: unknown): void {
     this.failure ??= { reason };
     this.stage.cancel?.();
+    this.stopTakingChunks();
+    this.changed.wake();
+  }
+
+  /** The writable drops what it is given from now on, so no flush may wait for that. */
+  private stopTakingChunks(): void {
+    this.takesChunks = false;
     this.copies.length = 0;
     for (const { start } of this.waitingFlushes.splice(0)) start();
-    this.changed.wake();
   }
 
   /** Also errors the writable, which makes a pipe cancel its source. */
