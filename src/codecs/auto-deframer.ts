@@ -13,6 +13,11 @@ import { ZlibHeader } from '../zlib/header.js';
  * Detects the format from the first byte alone. As raw DEFLATE, gzip's would be an invalid block type, and zlib's a
  * stored block with a padding bit set, which no encoder writes.
  */
+export function detectFormat(firstByte: number): Format {
+  if (firstByte === GzipMagic.First) return 'gzip';
+  return (firstByte & ZlibHeader.MethodMask) === Signature.DeflateMethod ? 'zlib' : 'raw';
+}
+
 export class AutoDeframer implements Deframer {
   private readonly gzip: GzDeframer = new GzDeframer();
   private readonly zlib: ZlibDeframer;
@@ -65,7 +70,7 @@ export class AutoDeframer implements Deframer {
   }
 
   private detect(firstByte: number): Deframer {
-    if (firstByte === GzipMagic.First) return this.gzip;
-    return this.acceptsRaw && (firstByte & ZlibHeader.MethodMask) !== Signature.DeflateMethod ? this.raw : this.zlib;
+    const format = detectFormat(firstByte);
+    return format === 'raw' && !this.acceptsRaw ? this.zlib : this[format];
   }
 }

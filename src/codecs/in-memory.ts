@@ -37,8 +37,7 @@ const FLUSHES: Readonly<Record<FlushMode, Flush>> = {
   finish: Flush.Finish,
 };
 
-/** In the order of zlib's flush numbers. */
-export const FLUSH_MODES: readonly FlushMode[] = ['none', 'partial', 'sync', 'full', 'finish'];
+const FLUSH_MODES: readonly FlushMode[] = ['none', 'partial', 'sync', 'full', 'finish'];
 
 export function flushNamed(name: FlushMode): Flush {
   return FLUSHES[checkChoice(name, 'flush', FLUSH_MODES)];

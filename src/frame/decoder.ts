@@ -1,6 +1,5 @@
 import { State } from '../deflate/decode/block-decoder.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
-import { checkBoolean, checkChoice } from '../io/arguments.js';
 import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { type Lifetime, succeed } from '../io/lifetime.js';
@@ -67,6 +66,7 @@ export function isPadding(byte: number): boolean {
 export class Decoder implements Codec {
   totalIn: number = 0;
   totalOut: number = 0;
+  ignored: number = 0;
   phase: Phase = Phase.Header;
   error: FlateError | undefined = undefined;
   lifetime: Lifetime = { isOver: false };
@@ -89,15 +89,12 @@ export class Decoder implements Codec {
     readonly inflater: Inflater,
     readonly maxOutput: number = outputLimitOf(options, Infinity),
   ) {
-    checkDecoderOptions(options, frame.format);
-    const { verify = true, trailing = 'padding' } = options;
-    this.verify = checkBoolean(verify, 'verify');
-    this.trailing = checkChoice(trailing, 'trailing', ['padding', 'reject', 'ignore']);
+    [this.verify, this.trailing] = checkDecoderOptions(options, frame.format);
     this.startMember(false);
   }
 
   reset(): void {
-    this.totalIn = this.totalOut = this.signature = 0;
+    this.totalIn = this.totalOut = this.ignored = this.signature = 0;
     this.padding = Padding.None;
     this.error = undefined;
     this.isRunning = false;
@@ -134,6 +131,11 @@ export class Decoder implements Codec {
     }
     this.isRunning = false;
     return stop;
+  }
+
+  /** Whether the input must not end here. */
+  isWithinStream(): boolean {
+    return this.phase < Phase.Between || (this.phase === Phase.HalfMagic && this.trailing !== 'ignore');
   }
 
   private startMember(afterMagic: boolean): void {
@@ -197,6 +199,7 @@ export class Decoder implements Codec {
       if (this.padding) this.padding = Padding.BetweenMembers;
       this.startMember(true);
     } else if (this.trailing === 'ignore') {
+      this.ignored += io.input.length - io.read + (this.phase === Phase.HalfMagic ? 1 : 0);
       io.read = io.input.length;
       this.phase = Phase.Trailing;
     } else if (this.phase !== Phase.HalfMagic && this.trailing === 'padding' && isPadding(byte)) {
@@ -210,9 +213,7 @@ export class Decoder implements Codec {
   }
 
   private endInput(): Stop {
-    if (this.phase < Phase.Between || (this.phase === Phase.HalfMagic && this.trailing !== 'ignore')) {
-      throw new FlateError('TRUNCATED', 'unexpected end of input');
-    }
+    if (this.isWithinStream()) throw new FlateError('TRUNCATED', 'unexpected end of input');
     this.phase = Phase.End;
     return Stop.End;
   }

@@ -1,7 +1,7 @@
 import type { Strategy } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import type { Allocator } from '../deflate/slab.js';
-import { type Bytes, checkInteger, checkObject, toBytes } from '../io/arguments.js';
+import { type Bytes, checkBoolean, checkChoice, checkInteger, checkObject, toBytes } from '../io/arguments.js';
 import { FlateError } from '../io/error.js';
 
 export type Format = 'raw' | 'zlib' | 'gzip';
@@ -52,7 +52,7 @@ export function refuseForeign(options: object, ours: Record<string, string | fal
   }
 }
 
-export function checkDecoderOptions(options: InflateOptions, format: Format): void {
+export function checkDecoderOptions(options: InflateOptions, format: Format): [verify: boolean, trailing: Trailing] {
   const text = "encoding: 'utf-8'";
   refuseForeign(checkObject(options, 'options'), {
     to: text,
@@ -61,6 +61,8 @@ export function checkDecoderOptions(options: InflateOptions, format: Format): vo
     info: 'Decompress',
     raw: format !== 'raw' && 'inflateRaw',
   });
+  const { verify = true, trailing = 'padding' } = options;
+  return [checkBoolean(verify, 'verify'), checkChoice(trailing, 'trailing', ['padding', 'reject', 'ignore'])];
 }
 
 export function checkEncoderOptions(options: DeflateOptions, format: Format): void {

@@ -49,11 +49,7 @@ export class GzFramer implements Framer {
   noteDictionary(): void {}
 
   header(settings: Settings): number[] {
-    const bytes = this.template.slice();
-    bytes[Offset.ExtraFlags] =
-      settings.level >= Level.Best ? ExtraFlags.Slowest : isFastest(settings) ? ExtraFlags.Fastest : 0;
-    if (bytes[Offset.Flags] & Flag.HeaderCrc) putInteger(bytes, headerCrc(bytes), 2);
-    return bytes;
+    return completeHeader(this.template, settings);
   }
 
   account(bytes: Uint8Array): void {
@@ -66,6 +62,15 @@ export class GzFramer implements Framer {
     putInteger(bytes, totalIn, 4);
     return bytes;
   }
+}
+
+/** Adds to a template what depends on the level. */
+export function completeHeader(template: number[], settings: Settings): number[] {
+  const bytes = template.slice();
+  bytes[Offset.ExtraFlags] =
+    settings.level >= Level.Best ? ExtraFlags.Slowest : isFastest(settings) ? ExtraFlags.Fastest : 0;
+  if (bytes[Offset.Flags] & Flag.HeaderCrc) putInteger(bytes, headerCrc(bytes), 2);
+  return bytes;
 }
 
 /** Checks the fields and copies them. */

@@ -10,6 +10,16 @@ export const enum Flush {
   Finish,
 }
 
+/** By zlib's flush numbers. */
+export const ZLIB_FLUSHES: readonly Flush[] = [
+  Flush.None,
+  Flush.Partial,
+  Flush.Sync,
+  Flush.Full,
+  Flush.Finish,
+  Flush.Block,
+];
+
 /** Why a codec call returned. */
 export const enum Stop {
   NeedInput,
@@ -35,6 +45,8 @@ export function transfer(input: Uint8Array, output: Uint8Array): Transfer {
 export interface Codec {
   readonly totalIn: number;
   readonly totalOut: number;
+  /** How many of `totalIn` came after the end, and were skipped. */
+  readonly ignored?: number;
   /** The current stream's. `reset` ends it. */
   readonly lifetime: Lifetime;
   /** The data error that every later call will throw. */

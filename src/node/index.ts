@@ -1,50 +1,65 @@
-import { CodecStage } from '../async/stage.js';
-import { createDecoder, type MultiGzDecoderOptions, type WholeDecoderOptions } from '../codecs/decoders.js';
+import {
+  createDecoder,
+  type DecoderFormat,
+  type MultiGzDecoderOptions,
+  type WholeDecoderOptions,
+} from '../codecs/decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
-import { type Decoder, Extent } from '../frame/decoder.js';
+import { Extent } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
-import { FlateTransform, StreamOptions } from './transform.js';
+import { codecOptionsOf, type NodeOptions, type StreamOptions } from './options.js';
+import { FlateTransform } from './transform.js';
 
 export { FileReader, type FileSpec, FileWriter } from './file.js';
 export type { FlateTransform, StreamOptions };
 
-function encoding(format: Format, options?: EncoderOptions & StreamOptions): FlateTransform {
-  const encoder = createEncoder(format, options);
-  return new FlateTransform(encoder, new CodecStage(encoder), options);
+function encoding(format: Format, options?: NodeOptions<EncoderOptions & GzEncoderOptions>): FlateTransform {
+  return new FlateTransform(createEncoder(format, codecOptionsOf(options)), options);
 }
 
-function decoding(decoder: Decoder, options?: StreamOptions): FlateTransform {
-  return new FlateTransform(decoder, new CodecStage(decoder), options);
+function decoding(format: DecoderFormat, options?: NodeOptions<WholeDecoderOptions>): FlateTransform {
+  return new FlateTransform(
+    createDecoder(format, codecOptionsOf<WholeDecoderOptions>(options), Extent.WholeInput),
+    options,
+  );
 }
 
-export function createGzip(options?: GzEncoderOptions & StreamOptions): FlateTransform {
+/**
+ * Writes one gzip member.
+ *
+ * @example
+ * await pipeline(createReadStream('log'), createGzip({ level: 1 }), createWriteStream('log.gz'));
+ */
+export function createGzip(options?: NodeOptions<GzEncoderOptions>): FlateTransform {
   return encoding('gzip', options);
 }
 
 /** Writes the zlib format, as in node:zlib. */
-export function createDeflate(options?: EncoderOptions & StreamOptions): FlateTransform {
+export function createDeflate(options?: NodeOptions<EncoderOptions>): FlateTransform {
   return encoding('zlib', options);
 }
 
-export function createDeflateRaw(options?: EncoderOptions & StreamOptions): FlateTransform {
+/** Writes raw DEFLATE. */
+export function createDeflateRaw(options?: NodeOptions<EncoderOptions>): FlateTransform {
   return encoding('raw', options);
 }
 
 /** Decodes every member. */
-export function createGunzip(options?: MultiGzDecoderOptions & StreamOptions): FlateTransform {
-  return decoding(createDecoder('gzip', options, Extent.WholeInput), options);
+export function createGunzip(options?: NodeOptions<MultiGzDecoderOptions>): FlateTransform {
+  return decoding('gzip', options);
 }
 
 /** Reads the zlib format, as in node:zlib. */
-export function createInflate(options?: WholeDecoderOptions & StreamOptions): FlateTransform {
-  return decoding(createDecoder('zlib', options, Extent.WholeInput), options);
+export function createInflate(options?: NodeOptions<WholeDecoderOptions>): FlateTransform {
+  return decoding('zlib', options);
 }
 
-export function createInflateRaw(options?: WholeDecoderOptions & StreamOptions): FlateTransform {
-  return decoding(createDecoder('raw', options, Extent.WholeInput), options);
+/** Reads raw DEFLATE. */
+export function createInflateRaw(options?: NodeOptions<WholeDecoderOptions>): FlateTransform {
+  return decoding('raw', options);
 }
 
 /** Reads gzip or zlib, whichever the input is. As in node:zlib, it takes no raw DEFLATE. */
-export function createUnzip(options?: WholeDecoderOptions & StreamOptions): FlateTransform {
-  return decoding(createDecoder('zlib-or-gzip', options, Extent.WholeInput), options);
+export function createUnzip(options?: NodeOptions<WholeDecoderOptions>): FlateTransform {
+  return decoding('zlib-or-gzip', options);
 }

@@ -5,15 +5,13 @@ import { GzFramer, type GzipOptions } from '../gz/framer.js';
 import { type Bytes, checkObject, type OwnedBytes, textToBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer } from '../io/codec.js';
 import { ZlibFramer } from '../zlib/framer.js';
-import { PagedOutput } from './pages.js';
+import { runGrowing } from './pages.js';
 import { type Encode, outputOf, type OutputOption, outputTooSmall, refuseCallback } from './result.js';
 
-/** Encodes `input` as far as `flush`, or until more than `limit` bytes are out. */
-export function encodeGrowing(encoder: Encoder, input: Uint8Array, flush: Flush, limit: number = Infinity): OwnedBytes {
-  const pages = new PagedOutput(input);
-  while (encoder.run(pages.io, flush) === Stop.NeedOutput && encoder.totalOut <= limit) pages.makeRoom();
+export function encodeGrowing(encoder: Encoder, input: Uint8Array, flush: Flush, limit?: number): OwnedBytes {
+  const output = runGrowing(encoder, input, flush, limit);
   encoder.release();
-  return pages.join();
+  return output;
 }
 
 function encodeInto(encoder: Encoder, input: Uint8Array, output: Uint8Array): Uint8Array {

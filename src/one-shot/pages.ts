@@ -1,5 +1,5 @@
 import type { OwnedBytes } from '../io/arguments.js';
-import { transfer, type Transfer } from '../io/codec.js';
+import { type Codec, type Flush, Stop, transfer, type Transfer } from '../io/codec.js';
 import { concatenate, MAX_PAGE_LENGTH } from '../io/memory.js';
 
 // A one-shot does not know its result's size. So it fills a page that later calls use again, and copies the result out.
@@ -57,4 +57,11 @@ export class PagedOutput {
     // A copy made by the constructor need not be zeroed first.
     return this.fullPages.length ? concatenate([...this.fullPages, last]) : new Uint8Array(last);
   }
+}
+
+/** Runs `codec` over `input` as far as `flush`, or until more than `limit` bytes are out. */
+export function runGrowing(codec: Codec, input: Uint8Array, flush: Flush, limit: number = Infinity): OwnedBytes {
+  const pages = new PagedOutput(input);
+  while (codec.run(pages.io, flush) === Stop.NeedOutput && codec.totalOut <= limit) pages.makeRoom();
+  return pages.join();
 }

@@ -1,6 +1,7 @@
 // The constants of zlib.h.
 
 export const ZLIB_VERSION: string = '1.3.1-flate2-ts';
+export const ZLIB_VERNUM: number = 0x1310;
 export const Z_NULL: null = null;
 export const MAX_WBITS: number = 15;
 export const MAX_MEM_LEVEL: number = 9;

@@ -2,20 +2,17 @@ import { DEFAULT_MEM_LEVEL } from '../deflate/encode/geometry.js';
 import { Level, STRATEGIES } from '../deflate/encode/levels.js';
 import { EncoderPhase } from '../frame/encoder.js';
 import { GzFramer } from '../gz/framer.js';
-import { Flush, Stop } from '../io/codec.js';
+import { Flush, Stop, ZLIB_FLUSHES } from '../io/codec.js';
 import { ZlibFramer } from '../zlib/framer.js';
 import { copyState } from './clone.js';
-import * as Z from './constants.js';
 import { DeflateState, deflateStates, LastFlush } from './deflate-state.js';
 import { templateOf } from './gz-header.js';
 import { advance, isIntegerIn, transferOf, type ZStream } from './stream.js';
 import { zError } from './utilities.js';
-
-/** By zlib's flush numbers. Our own order is that of strength. */
-const FLUSHES: readonly Flush[] = [Flush.None, Flush.Partial, Flush.Sync, Flush.Full, Flush.Finish, Flush.Block];
+import * as Z from './constants.js';
 
 /** Added to `windowBits`, this asks for gzip. */
-const GZIP_WINDOW_BITS: number = 16;
+export const GZIP_WINDOW_BITS: number = 16;
 
 export function areValidParams(level: number, strategy: number): boolean {
   return isIntegerIn(level, Z.Z_DEFAULT_COMPRESSION, Level.Best) && isIntegerIn(strategy, 0, Z.Z_FIXED);
@@ -62,6 +59,11 @@ export function deflateReset(strm: ZStream): number {
   return Z.Z_OK;
 }
 
+/** In zlib the next stream may refer to the last. Here it never does, so it suits a decoder with either reset. */
+export function deflateResetKeep(strm: ZStream): number {
+  return deflateReset(strm);
+}
+
 function fail(strm: ZStream, status: number): number {
   strm.msg = zError(status);
   return status;
@@ -72,7 +74,7 @@ export function deflate(strm: ZStream, flush: number): number {
   if (!state || !isIntegerIn(flush, Z.Z_NO_FLUSH, Z.Z_BLOCK)) return Z.Z_STREAM_ERROR;
   const { encoder, lastFlush } = state;
   const { frame, deflater } = encoder;
-  const mode = FLUSHES[flush];
+  const mode = ZLIB_FLUSHES[flush];
   const io = transferOf(strm);
   const isFinishing = encoder.phase >= EncoderPhase.Finishing;
   if (!io || (isFinishing && mode !== Flush.Finish)) return fail(strm, Z.Z_STREAM_ERROR);

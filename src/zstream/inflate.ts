@@ -1,4 +1,5 @@
 import { Pause, State } from '../deflate/decode/block-decoder.js';
+import { appendHistory, historyOf } from '../deflate/decode/history.js';
 import { Phase } from '../frame/decoder.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { Field } from '../gz/header.js';
@@ -7,10 +8,10 @@ import { FlateError } from '../io/error.js';
 import { Signature } from '../io/signature.js';
 import { ZlibHeader } from '../zlib/header.js';
 import { copyState } from './clone.js';
-import * as Z from './constants.js';
 import { fillHeader } from './gz-header.js';
 import { InflateState, inflateStates, type Wrapper } from './inflate-state.js';
 import { advance, isIntegerIn, transferOf, type ZStream } from './stream.js';
+import * as Z from './constants.js';
 
 /** By the sixteens in `windowBits`. */
 const WRAPPERS: readonly Wrapper[] = ['zlib', 'gzip', 'zlib-or-gzip'];
@@ -39,6 +40,16 @@ export function inflateReset(strm: ZStream): number {
   strm.total_in = strm.total_out = 0;
   strm.msg = '';
   if (state.wrapper !== 'raw') strm.adler = state.initialAdler();
+  return Z.Z_OK;
+}
+
+/** `inflateReset`, but matches can still reach the output of the last stream. */
+export function inflateResetKeep(strm: ZStream): number {
+  const inflater = inflateStates.get(strm)?.inflater;
+  if (!inflater) return Z.Z_STREAM_ERROR;
+  const history = historyOf(inflater).slice();
+  inflateReset(strm);
+  appendHistory(inflater, history);
   return Z.Z_OK;
 }
 
