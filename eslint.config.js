@@ -8,8 +8,10 @@ import tseslint from 'typescript-eslint';
 /** The folders of src, top first. A file may import from its own folder or from a later row. '.' is src itself. */
 const LAYERS = [
   ['cli'],
-  ['thread'],
-  ['web', 'node', 'zstream'],
+  ['thread', 'compat', 'native'],
+  ['node'],
+  ['seek'],
+  ['web', 'zstream'],
   ['async'],
   ['.'],
   ['one-shot', 'builder'],
@@ -21,7 +23,7 @@ const LAYERS = [
   ['deflate', 'checksum'],
   ['io'],
 ];
-const MAY_IMPORT_NODE = /^(cli|node|thread\/node)\//;
+const MAY_IMPORT_NODE = /^(cli|native|node|thread\/node)\//;
 
 /** The hot loops are a leaf: beyond their own folder they know only these. */
 const LOOPS = /^deflate\/\w+\/loops\//;
@@ -52,7 +54,9 @@ function leadsTo(start, goal) {
 
 function objection(file, specifier) {
   const from = inSource(file);
-  if (specifier === 'node:zlib') return 'node:zlib is for tests and benchmarks only';
+  if (specifier === 'node:zlib' && folderOf(from) !== 'native') return 'node:zlib is for native, tests and benchmarks';
+  // Polyfills for browsers go by these names.
+  if (from.startsWith('compat/zlib/') && ['buffer', 'stream'].includes(specifier)) return undefined;
   if (specifier.startsWith('node:')) return MAY_IMPORT_NODE.test(from) ? undefined : `${from} must run without Node`;
   if (!specifier.startsWith('.')) return 'the library has no runtime dependencies';
   const to = inSource(resolve(dirname(file), specifier));

@@ -14,8 +14,11 @@ const TYPED = {
   node: 'node/index',
   thread: 'thread/node/index',
   zstream: 'zstream/index',
+  native: 'native/index',
+  'compat-zlib': 'compat/zlib/index',
+  'compat-pako': 'compat/pako/index',
 };
-const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index' };
+const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index', 'native-web': 'native/without-host' };
 
 /** Each is one file that imports no other, so that it can be copied or served alone. */
 const WORKERS = { 'worker-node': 'thread/node/worker-node', 'worker-web': 'thread/web/worker-web' };
@@ -46,7 +49,7 @@ async function bundle(entries, from, to, format, plugins = [sourceMaps, moduleUr
   const built = await rollup({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, `build/${path}${from}`])),
     plugins,
-    external: /^node:/,
+    external: /^(node:|(buffer|stream)$)/,
     onwarn: (warning) => {
       // The base classes' types are left unexported on purpose: an export is a promise.
       if (!warning.message.includes('private shared type exports')) throw new Error(warning.message);
@@ -63,6 +66,7 @@ async function bundle(entries, from, to, format, plugins = [sourceMaps, moduleUr
     // With the prefix, webpack 5 takes this Worker for the Web's and breaks the call.
     paths: { 'node:worker_threads': 'worker_threads' },
     generatedCode: 'es2015',
+    exports: 'named',
     hoistTransitiveImports: false,
     minifyInternalExports: false,
   });

@@ -18,7 +18,7 @@ const EXPORTS = {
     createUnzip`,
   './web': 'CompressionStream DecompressionStream compressChunks decompressChunks',
   './thread': THREAD,
-  './zstream': `GZheader MAX_MEM_LEVEL MAX_WBITS ZLIB_VERSION ZStream Z_ASCII Z_BEST_COMPRESSION Z_BEST_SPEED Z_BINARY
+  './zstream': `GZheader MAX_MEM_LEVEL MAX_WBITS ZLIB_VERNUM ZLIB_VERSION ZStream Z_ASCII Z_BEST_COMPRESSION Z_BEST_SPEED Z_BINARY
     Z_BLOCK Z_BUF_ERROR Z_DATA_ERROR Z_DEFAULT_COMPRESSION Z_DEFAULT_STRATEGY Z_DEFLATED Z_ERRNO Z_FILTERED Z_FINISH
     Z_FIXED Z_FULL_FLUSH Z_HUFFMAN_ONLY Z_MEM_ERROR Z_NEED_DICT Z_NO_COMPRESSION Z_NO_FLUSH Z_NULL Z_OK Z_PARTIAL_FLUSH
     Z_RLE Z_STREAM_END Z_STREAM_ERROR Z_SYNC_FLUSH Z_TEXT Z_TREES Z_UNKNOWN Z_VERSION_ERROR adler32 adler32_combine
@@ -28,14 +28,18 @@ const EXPORTS = {
     inflateGetHeader inflateInit inflateInit2 inflateMark inflatePrime inflateReset inflateReset2 inflateSetDictionary
     inflateSync inflateSyncPoint inflateValidate uncompress uncompress2 zError zlibVersion`,
   './worker': 'registerTasks',
+  './native': 'backend decompress deflateRaw gunzip gzip inflateRaw unzlib zlib',
 };
+
+/** Their own tests compare their names with the originals'. */
+const DROP_INS = ['./compat/zlib', './compat/pako'];
 
 const require = createRequire(import.meta.url);
 const namesOf = (module) => Object.keys(module).sort();
 
 test('the package has these entry points', () => {
   const { exports } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url)));
-  expect(Object.keys(exports)).toEqual([...Object.keys(EXPORTS), './package.json']);
+  expect(Object.keys(exports)).toEqual([...Object.keys(EXPORTS), ...DROP_INS, './package.json']);
 });
 
 test.for(Object.entries(EXPORTS))('%s exports exactly its list, by import and by require', async ([entry, list]) => {

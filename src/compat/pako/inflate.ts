@@ -1,0 +1,94 @@
+import * as Z from './constants.js';
+import { Limit } from '../../deflate/format.js';
+import { Phase } from '../../frame/decoder.js';
+import type { OwnedBytes } from '../../io/arguments.js';
+import { charsetOf, decodeText } from '../../io/text.js';
+import { GZIP_WINDOW_BITS } from '../../zstream/deflate.js';
+import { inflateSetDictionary } from '../../zstream/inflate-control.js';
+import { inflateStates } from '../../zstream/inflate-state.js';
+import { inflateInit2, inflateReset } from '../../zstream/inflate.js';
+import { binaryBytes, type Chunk, ChunkedText, type Data, plainBytes } from './data.js';
+import { GZheader, zlibInflate, zlibInflateGetHeader } from './header.js';
+import { callable, checkStatus, type CommonOptions, PakoStream, resultOf } from './stream.js';
+
+/** pako's options for decoding. */
+export interface InflateOptions extends CommonOptions {
+  /** pako 3's way to ask a function for text. It drops a byte-order mark. */
+  toText?: boolean;
+}
+
+function wrappedWindowBits({ windowBits = 0, raw }: InflateOptions): number {
+  if (raw && windowBits >= 0 && windowBits <= Limit.MaxWindowBits) return -(windowBits || Limit.MaxWindowBits);
+  // Twice what asks for gzip asks for gzip or zlib.
+  return windowBits || 2 * GZIP_WINDOW_BITS;
+}
+
+class InflateStream extends PakoStream {
+  /** The first gzip member's header, once `done` is set. */
+  readonly header: GZheader = new GZheader();
+  private readonly dictionary: Uint8Array | undefined;
+  private text: ChunkedText | undefined = undefined;
+
+  constructor(options?: InflateOptions) {
+    super({ ...options, chunkSize: options?.chunkSize ?? 1 << 16 });
+    const windowBits = wrappedWindowBits(options ?? {});
+    checkStatus(inflateInit2(this.strm, windowBits));
+    zlibInflateGetHeader(this.strm, this.header);
+    this.dictionary = options?.dictionary ? plainBytes(options.dictionary) : undefined;
+    if (this.dictionary && windowBits < 0) checkStatus(inflateSetDictionary(this.strm, this.dictionary));
+  }
+
+  /** @internal */
+  protected bytesOf(data: Data): Uint8Array {
+    return binaryBytes(data);
+  }
+
+  /** @internal */
+  protected step(): number {
+    const { strm, dictionary } = this;
+    const status = zlibInflate(strm, Z.Z_NO_FLUSH);
+    if (status === Z.Z_NEED_DICT && dictionary)
+      return inflateSetDictionary(strm, dictionary) === Z.Z_OK ? this.step() : status;
+    return status === Z.Z_STREAM_END && this.continuesWith((strm.input as Uint8Array).subarray(strm.next_in))
+      ? Z.Z_OK
+      : status;
+  }
+
+  /** @internal */
+  protected toText(bytes: Uint8Array, isLast: boolean): string {
+    return (this.text ??= new ChunkedText()).decode(bytes, isLast);
+  }
+
+  /** @internal Anything but a zero after a gzip member must be another member. */
+  protected continuesWith(input: Uint8Array): boolean {
+    const decoder = inflateStates.get(this.strm)?.decoder;
+    if (!input[0] || decoder?.phase !== Phase.End || decoder.frame.format !== 'gzip') return false;
+    return inflateReset(this.strm) === Z.Z_OK;
+  }
+}
+
+/** pako's streaming decoder. Without `raw` or `windowBits` it reads gzip or zlib. */
+export const Inflate: typeof InflateStream = /* @__PURE__ */ callable(InflateStream);
+export type Inflate = InflateStream;
+
+/** With `to: 'string'` or `toText` the result is text, from UTF-8. */
+export interface InflateFunction {
+  (data: Data, options: InflateOptions & ({ to: 'string' } | { toText: true })): string;
+  (data: Data, options?: InflateOptions): OwnedBytes;
+}
+
+function inflating(fixed: InflateOptions): InflateFunction {
+  return ((data: Data, options?: InflateOptions): Chunk => {
+    const result = resultOf(new InflateStream({ ...options, ...fixed }), data);
+    return options?.toText && typeof result !== 'string'
+      ? decodeText(charsetOf({ lossy: true }), result, 'the output', 0)
+      : result;
+  }) as InflateFunction;
+}
+
+/** Decodes gzip or zlib. */
+export const inflate: InflateFunction = /* @__PURE__ */ inflating({});
+/** Decodes raw DEFLATE. */
+export const inflateRaw: InflateFunction = /* @__PURE__ */ inflating({ raw: true });
+/** Another name for `inflate`. */
+export const ungzip: InflateFunction = inflate;
