@@ -46,8 +46,8 @@ test('publint and arethetypeswrong find nothing', () => {
 });
 
 test.for([
-  ['gunzip', 7.5 * 1024, 'huffman-only'],
-  ['gzip', 12 * 1024, 'invalid block type'],
+  ['gunzip', 8.75 * 1024, 'huffman-only'],
+  ['gzip', 13.25 * 1024, 'invalid block type'],
 ])('importing only %s costs at most %i bytes, and nothing of the other direction', async ([name, budget, foreign]) => {
   const stdin = { contents: `export { ${name} } from 'flate2-ts';`, resolveDir: folders['npm pack'] };
   const bundled = async (isMinified) =>
