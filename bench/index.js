@@ -7,6 +7,7 @@ import { benchEngines } from './engines.js';
 import { benchFirstCall } from './first-call.js';
 import { benchFloods, benchMemory } from './hostile.js';
 import { benchLevels } from './levels.js';
+import { benchSeek, benchSeekSizes } from './seek.js';
 import { benchStreamMemory } from './stream-memory.js';
 import { benchStreams } from './streams.js';
 import { benchThreads } from './threads.js';
@@ -22,6 +23,8 @@ const SECTIONS = {
   streams: benchStreams,
   'stream-memory': benchStreamMemory,
   threads: benchThreads,
+  seek: benchSeek,
+  'seek-sizes': benchSeekSizes,
   floods: benchFloods,
   memory: benchMemory,
   levels: benchLevels,

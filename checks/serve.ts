@@ -1,17 +1,8 @@
-import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
+import { listen } from '../test/support/http.js';
 import { launchChromium } from './runtimes.js';
-
-/** Listens on localhost for the length of the test, and resolves to the origin. */
-export async function listen(handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close().closeAllConnections());
-  await once(server, 'listening');
-  return `http://127.0.0.1:${server.address().port}`;
-}
 
 export function serveFolder(folder, headers = {}) {
   return listen(({ url }, response) => {

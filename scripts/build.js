@@ -15,6 +15,7 @@ const TYPED = {
   thread: 'thread/node/index',
   zstream: 'zstream/index',
   native: 'native/index',
+  seek: 'seek/index',
   'compat-zlib': 'compat/zlib/index',
   'compat-pako': 'compat/pako/index',
 };

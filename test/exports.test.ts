@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 
 const SHAPES = 'DeflateDecoder DeflateEncoder GzDecoder GzEncoder MultiGzDecoder ZlibDecoder ZlibEncoder';
 const THREAD =
-  'ParallelGzipStream compressAsync configureWorkers decompressAsync gunzipAsync gunzipFile gzipFile gzipParallel reader writer';
+  'ParallelGzipStream compressAsync configureWorkers decompressAsync gunzipAsync gunzipFile gunzipParallel gzipFile gzipParallel reader writer';
 const EXPORTS = {
   '.': `BufReader BytesReader BytesWriter Compress Compression Crc CrcReader CrcWriter Decompress FlateError GzBuilder
     WouldBlockError adler32 adler32Combine bufread copy crc32 crc32Combine decompress deflateRaw gunzip gzip inflateRaw
@@ -15,7 +15,7 @@ const EXPORTS = {
   './write': SHAPES,
   './bufread': SHAPES,
   './node': `FileReader FileWriter createDeflate createDeflateRaw createGunzip createGzip createInflate createInflateRaw
-    createUnzip`,
+    createUnzip fileSource`,
   './web': 'CompressionStream DecompressionStream compressChunks decompressChunks',
   './thread': THREAD,
   './zstream': `GZheader MAX_MEM_LEVEL MAX_WBITS ZLIB_VERNUM ZLIB_VERSION ZStream Z_ASCII Z_BEST_COMPRESSION Z_BEST_SPEED Z_BINARY
@@ -28,6 +28,7 @@ const EXPORTS = {
     inflateGetHeader inflateInit inflateInit2 inflateMark inflatePrime inflateReset inflateReset2 inflateSetDictionary
     inflateSync inflateSyncPoint inflateValidate uncompress uncompress2 zError zlibVersion`,
   './worker': 'registerTasks',
+  './seek': 'BgzipStream GzIndex bgzip buildIndex openGzip',
   './native': 'backend decompress deflateRaw gunzip gzip inflateRaw unzlib zlib',
 };
 

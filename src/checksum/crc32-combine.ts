@@ -9,12 +9,21 @@ function multiply(first: number, second: number): number {
   return product;
 }
 
-/** Appending `secondLength` bytes multiplies the first CRC by x^(8 * secondLength), found here by squaring. */
-export function combineCrc32(first: number, second: number, secondLength: number): number {
+/** Appending `length` bytes multiplies a CRC by x^(8 * length), found here by squaring. */
+export function crc32Shift(length: number): number {
   let shift: number = Polynomial.One;
-  for (let power: number = Polynomial.XToThe8, rest = secondLength; rest > 0; rest = Math.floor(rest / 2)) {
+  for (let power: number = Polynomial.XToThe8, rest = length; rest > 0; rest = Math.floor(rest / 2)) {
     if (rest % 2) shift = multiply(shift, power);
     power = multiply(power, power);
   }
-  return (multiply(shift, first) ^ second) >>> 0;
+  return shift >>> 0;
+}
+
+/** `shift` is `crc32Shift` of the second part's length. */
+export function combineShifted(first: number, second: number, shift: number): number {
+  return (multiply(shift | 0, first) ^ second) >>> 0;
+}
+
+export function combineCrc32(first: number, second: number, secondLength: number): number {
+  return combineShifted(first, second, crc32Shift(secondLength));
 }

@@ -11,7 +11,9 @@ export type FlateErrorCode =
   | 'OUTPUT_LIMIT'
   | 'WRITE_ZERO'
   | 'FINISHED'
-  | 'NO_WORKER';
+  | 'NO_WORKER'
+  | 'BAD_INDEX'
+  | 'BAD_SOURCE';
 
 /** Every failure other than misuse, which throws `TypeError` or `RangeError`. */
 export class FlateError extends Error {

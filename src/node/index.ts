@@ -11,6 +11,7 @@ import { codecOptionsOf, type NodeOptions, type StreamOptions } from './options.
 import { FlateTransform } from './transform.js';
 
 export { FileReader, type FileSpec, FileWriter } from './file.js';
+export { fileSource } from './file-source.js';
 export type { FlateTransform, StreamOptions };
 
 function encoding(format: Format, options?: NodeOptions<EncoderOptions & GzEncoderOptions>): FlateTransform {

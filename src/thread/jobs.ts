@@ -1,3 +1,4 @@
+import { isTurnOver, nextTurn } from '../async/event-loop.js';
 import { CodecStage } from '../async/stage.js';
 import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { updateCrc32 } from '../checksum/crc32.js';
@@ -12,14 +13,27 @@ import { concatenate } from '../io/memory.js';
 import { hasCode } from '../io/traits.js';
 import { decodeAll } from '../one-shot/decode.js';
 import { encodeGrowing } from '../one-shot/encode.js';
-import type { DecodeJob, DeflateJob, Job, JobResult } from './protocol.js';
+import { encodeBlocks } from '../seek/bgzf/write.js';
+import { decodeSpan } from '../seek/span.js';
+import type { BgzipJob, DecodeJob, DeflateJob, Job, JobResult } from './protocol.js';
 
 /** Hears of a job's progress, and can end it by throwing. */
 export type Observer = (read: number, written: number) => void;
 
 /** Does a pool's job. With an observer it works in slices, between which the event loop turns. */
 export async function runJob(job: Job, observer?: Observer): Promise<JobResult> {
-  return job.type === 'deflate' ? await deflatePiece(job, observer) : { output: await decodeWhole(job, observer) };
+  if (job.type === 'deflate') return await deflatePiece(job, observer);
+  if (job.type === 'span') return { output: await decodeSpan(job.plan, job.bytes, observer !== undefined) };
+  return { output: await (job.type === 'bgzip' ? bgzipPiece(job, observer) : decodeWhole(job, observer)) };
+}
+
+async function bgzipPiece({ bytes, options }: BgzipJob, observer?: Observer): Promise<OwnedBytes> {
+  const blocks: Uint8Array[] = [];
+  for (const block of encodeBlocks(bytes, options)) {
+    blocks.push(block);
+    if (observer && isTurnOver()) await nextTurn();
+  }
+  return concatenate(blocks);
 }
 
 async function deflatePiece(

@@ -47,12 +47,16 @@ function listen(worker: Worker | NodeWorker, { onMessage, onDeath }: Listener): 
 
 /** Starts a worker. If that fails, in whatever way, the listener hears later of a death with the code `NO_WORKER`. */
 export function connect(createWorker: () => WorkerLike, listener: Listener): Link {
-  let isReady = false;
+  let [isReady, isDead] = [false, false];
   const onMessage = (message: FromWorker): void => {
     if (message.type === 'ready') isReady = true;
     else listener.onMessage(message);
   };
-  const onDeath = (error: unknown): void => listener.onDeath(isReady ? error : cannotStart(error));
+  // Node reports a failure twice: as an error, then as an exit.
+  const onDeath = (error: unknown): void => {
+    if (!isDead) listener.onDeath(isReady ? error : cannotStart(error));
+    isDead = true;
+  };
   try {
     const worker = createWorker() as Worker & NodeWorker;
     listen(worker, { onMessage, onDeath });

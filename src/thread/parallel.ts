@@ -1,3 +1,4 @@
+import { ignore } from '../async/event-loop.js';
 import { type Piece, Pieces } from '../async/pieces.js';
 import type { CountingStage } from '../async/progress.js';
 import type { Chunks } from '../async/stage.js';
@@ -8,14 +9,20 @@ import { Limit } from '../deflate/format.js';
 import type { Framer } from '../frame/encoder.js';
 import { copyDictionary, type DeflateOptions, type Format, windowSizeOf } from '../frame/options.js';
 import type { GzipOptions } from '../gz/framer.js';
-import { checkIntact, type OwnedBytes } from '../io/arguments.js';
+import { checkBoolean, checkIntact, type OwnedBytes } from '../io/arguments.js';
 import { Flush } from '../io/codec.js';
+import { Bgzf, END_MARKER } from '../seek/bgzf/format.js';
+import { type BgzipOptions, blockOptionsOf } from '../seek/bgzf/write.js';
 import { JobQueue, type PoolOptions } from './job-queue.js';
 import type { Pool } from './pool.js';
 import type { Job } from './protocol.js';
 
 /** For `gzipParallel` and `ParallelGzipStream`. */
-export type ParallelGzipOptions = GzipOptions & PoolOptions;
+export type ParallelGzipOptions = GzipOptions &
+  PoolOptions & {
+    /** Writes BGZF, with the bytes of `bgzip`. */
+    bgzf?: boolean;
+  };
 
 /** For `compressAsync`. The default format is gzip. */
 export type CompressAsyncOptions = ParallelGzipOptions & DeflateOptions & { format?: Format };
@@ -60,6 +67,18 @@ function planOneStream(format: Format, given: CompressAsyncOptions): Plan {
   };
 }
 
+function planBgzf(format: Format, given: BgzipOptions): Plan {
+  if (format !== 'gzip') throw new TypeError(`BGZF is gzip, not ${format}`);
+  const options = blockOptionsOf(given);
+  return {
+    pieces: new Pieces(PIECE_LENGTH - (PIECE_LENGTH % Bgzf.DataLength)),
+    header: [],
+    jobFor: ({ bytes }) => ({ type: 'bgzip', bytes, options }),
+    account: ignore,
+    trailer: () => END_MARKER,
+  };
+}
+
 /** Compresses pieces side by side. */
 export class ParallelEncoder implements CountingStage {
   totalIn: number = 0;
@@ -77,7 +96,7 @@ export class ParallelEncoder implements CountingStage {
     private readonly isInline: boolean = false,
   ) {
     this.jobs = new JobQueue(pool, options);
-    this.plan = planOneStream(format, options);
+    this.plan = (checkBoolean(options.bgzf ?? false, 'bgzf') ? planBgzf : planOneStream)(format, options);
   }
 
   async *process(input: Uint8Array, flush: Flush): Chunks {

@@ -61,7 +61,7 @@ export class Pool {
   }
 
   run(client: Client, job: Job): Promise<JobResult> {
-    if (!this.hasWorkers() || this.hasFailedToStart) return client.runInline(job);
+    if (!this.canStartWorkers()) return client.runInline(job);
     return new Promise((resolve, reject) => {
       this.waiting.push({ client, job, resolve, reject });
       this.dispatch();
@@ -73,6 +73,16 @@ export class Pool {
     for (const order of this.waiting) if (order.client === client) order.reject(reason);
     this.waiting = this.waiting.filter((order) => order.client !== client);
     for (const worker of this.workersOf(client)) this.retire(worker, reason);
+  }
+
+  canStartWorkers(): boolean {
+    return this.hasWorkers() && !this.hasFailedToStart;
+  }
+
+  /** From now on, jobs run on this thread. */
+  giveUpWorkers({ message }: Error): void {
+    if (!this.hasFailedToStart) console.warn(`flate2-ts works on the calling thread, because ${message}`);
+    this.hasFailedToStart = true;
   }
 
   private hasWorkers(): boolean {
@@ -119,10 +129,8 @@ export class Pool {
     return worker;
   }
 
-  /** From now on, jobs run on this thread. */
-  private fallBack(worker: Worker, { message }: Error): void {
-    if (!this.hasFailedToStart) console.warn(`flate2-ts works on the calling thread, because ${message}`);
-    this.hasFailedToStart = true;
+  private fallBack(worker: Worker, error: Error): void {
+    this.giveUpWorkers(error);
     for (const { client, job, resolve } of [...worker.orders.splice(0), ...this.waiting.splice(0)])
       resolve(client.runInline(job));
   }

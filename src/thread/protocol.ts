@@ -2,6 +2,8 @@ import type { Piece } from '../async/pieces.js';
 import type { DecoderFormat } from '../codecs/decoders.js';
 import type { DeflateOptions, Format, InflateOptions } from '../frame/options.js';
 import type { OwnedBytes } from '../io/arguments.js';
+import type { BgzipOptions } from '../seek/bgzf/write.js';
+import type { SpanPlan } from '../seek/span.js';
 import type { PackedError } from './errors.js';
 
 /** The background half of a reader or writer. The worker imports `module` and calls the export with `args`. */
@@ -32,12 +34,37 @@ export interface DecodeJob {
   reportsProgress: boolean;
 }
 
-export type Job = DeflateJob | DecodeJob;
+/** Some BGZF blocks' worth of data. */
+export interface BgzipJob {
+  type: 'bgzip';
+  bytes: Uint8Array;
+  options: BgzipOptions;
+}
+
+export interface SpanJob {
+  type: 'span';
+  bytes: Uint8Array;
+  plan: SpanPlan;
+}
+
+export type Job = DeflateJob | DecodeJob | BgzipJob | SpanJob;
+
+/** One step of a gzip stream that has a worker to itself. Without `bytes`, it asks for more output from the last. */
+export interface FeedMessage {
+  type: 'feed';
+  bytes: Uint8Array | undefined;
+  isLast: boolean;
+  /** Whether the stream starts after a member, where padding or the end may come. */
+  followsMember: boolean;
+  options: InflateOptions;
+}
 
 export interface JobResult {
   output: OwnedBytes;
   /** For a piece: the checksum of its input. */
   checksum?: number;
+  /** For a step of a stream: whether its input has more to give. */
+  hasMore?: boolean;
 }
 
 /** One of the circulating buffers. With `length` 0 it is only being handed back. */
@@ -58,7 +85,8 @@ export interface OpenMessage {
   queueLength: number;
 }
 
-export type ToWorker = { type: 'job'; job: Job } | OpenMessage | BufferMessage | { type: 'flush' | 'finish' | 'stop' };
+export type ToWorker =
+  { type: 'job'; job: Job } | FeedMessage | OpenMessage | BufferMessage | { type: 'flush' | 'finish' | 'stop' };
 
 export type FromWorker =
   | BufferMessage

@@ -1,4 +1,7 @@
+import type { Chunks } from '../../async/stage.js';
+import type { SeekSource } from '../../seek/source.js';
 import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
+import { type GunzipParallelOptions, runGunzipParallel } from '../gunzip-parallel.js';
 import { PooledGzipStream } from '../parallel-stream.js';
 import type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
 import type { WorkerOptions } from '../pool.js';
@@ -8,6 +11,7 @@ import { runWriter } from '../writer.js';
 import { POOL } from './host.js';
 
 export type { ProgressReport } from '../../async/progress.js';
+export type { GunzipParallelOptions } from '../gunzip-parallel.js';
 export type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
 export type { WorkerOptions } from '../pool.js';
 export type { Task } from '../protocol.js';
@@ -51,6 +55,17 @@ export const gzipParallel: EncodeAsync<ParallelGzipOptions> = /* @__PURE__ */ en
 
 /** `decompressAsync` for gzip. */
 export const gunzipAsync: DecodeAsync<GunzipAsyncOptions> = /* @__PURE__ */ decoderOn(POOL, 'gzip');
+
+/**
+ * Decodes a gzip file to chunks in order, in bounded memory: on all cores if it is BGZF or has an index, else in one
+ * worker.
+ *
+ * @example
+ * for await (const chunk of gunzipParallel(fileSource('reads.fastq.gz'))) search(chunk);
+ */
+export function gunzipParallel(source: SeekSource, options?: GunzipParallelOptions): Chunks {
+  return runGunzipParallel(POOL, source, options);
+}
 
 /** `gzipParallel` as a Web stream, with the same bytes, in bounded memory. */
 export class ParallelGzipStream extends PooledGzipStream {

@@ -1,4 +1,7 @@
+import type { Chunks } from '../../async/stage.js';
+import type { SeekSource } from '../../seek/source.js';
 import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
+import { type GunzipParallelOptions, runGunzipParallel } from '../gunzip-parallel.js';
 import { PooledGzipStream } from '../parallel-stream.js';
 import type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
 import type { WorkerOptions } from '../pool.js';
@@ -15,6 +18,10 @@ export const compressAsync: EncodeAsync<CompressAsyncOptions> = /* @__PURE__ */ 
 export const decompressAsync: DecodeAsync<DecompressAsyncOptions> = /* @__PURE__ */ decoderOn(POOL);
 export const gzipParallel: EncodeAsync<ParallelGzipOptions> = /* @__PURE__ */ encoderOn(POOL, 'gzip');
 export const gunzipAsync: DecodeAsync<GunzipAsyncOptions> = /* @__PURE__ */ decoderOn(POOL, 'gzip');
+
+export function gunzipParallel(source: SeekSource, options?: GunzipParallelOptions): Chunks {
+  return runGunzipParallel(POOL, source, options);
+}
 
 export class ParallelGzipStream extends PooledGzipStream {
   constructor(options?: ParallelGzipOptions) {

@@ -1,0 +1,125 @@
+import type { ProgressMeter } from '../async/progress.js';
+import { GzipLimit } from '../gz/header.js';
+import { wrongType } from '../io/arguments.js';
+import { FlateError } from '../io/error.js';
+import { Bgzf } from './bgzf/format.js';
+import { type BgzfReadOptions, blockLengthAt, checkEndMarker, walkBlocks } from './bgzf/walk.js';
+import { addPoint, badIndex, misfitIndex, type Points } from './indexes/fields.js';
+import type { GzIndex } from './indexes/gz-index.js';
+import type { GztoolIndex } from './indexes/gztool.js';
+import type { CheckedSource } from './source.js';
+import type { SpanPlan } from './span.js';
+
+/** The last bytes before `end`. For one member they are its CRC-32 and size, and so tell one file from another. */
+export function tailOf(source: CheckedSource, end: number): Promise<Uint8Array> {
+  return source.read(Math.max(end - GzipLimit.TrailerLength, 0), GzipLimit.TrailerLength);
+}
+
+/** The position of the last of `offsets` that is at most `offset`. The first must be. */
+export function lastAtMost(offsets: readonly number[], offset: number): number {
+  let [low, high] = [0, offsets.length - 1];
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (offsets[middle] <= offset) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/** Each costs two short reads when a file is opened. */
+const SPOT_CHECKS: number = 16;
+
+/**
+ * A read checks its own block's size against bgzip's index, but where that block lies in the data depends on all before
+ * it. Nearly all blocks have the usual size, so this checks the last step of the index and those that claim another.
+ */
+async function spotCheck(source: CheckedSource, { decoded, compressed }: Points): Promise<void> {
+  const steps: number[] = [];
+  for (let at = decoded.length - 1; at > 0 && steps.length < SPOT_CHECKS; at--) {
+    if (!steps.length || decoded[at] - decoded[at - 1] !== Bgzf.DataLength) steps.push(at);
+  }
+  const check = async (at: number): Promise<void> => {
+    let [size, end] = [decoded[at - 1], compressed[at - 1]];
+    for await (const block of walkBlocks(source, end, compressed[at]))
+      [size, end] = [size + block.size, end + block.length];
+    if (size !== decoded[at] || end !== compressed[at]) throw misfitIndex(end);
+  };
+  await Promise.all(steps.map(check));
+}
+
+/** An index that has been fitted to its file. */
+export class SpanTable {
+  private constructor(
+    readonly points: Points & Partial<GztoolIndex>,
+    readonly size: number,
+    private readonly dataEnd: number,
+  ) {}
+
+  static async fit(source: CheckedSource, index: GzIndex, options: BgzfReadOptions): Promise<SpanTable> {
+    const content = index?.content;
+    if (!content) throw wrongType('index', 'a GzIndex, as from GzIndex.from(bytes)', index);
+    const last = content.compressed[content.compressed.length - 1];
+    if (last >= source.size) throw badIndex('the index is of a longer file');
+    if ('size' in content) {
+      const { checks } = content;
+      const fits =
+        !checks ||
+        (checks.fileSize === source.size &&
+          checks.dataEnd >= last &&
+          checks.dataEnd <= source.size &&
+          String(await tailOf(source, checks.dataEnd)) === String(checks.tail));
+      if (!fits) throw badIndex('the index is of another file, or of an earlier state of this one');
+      return new SpanTable(content, content.size, checks?.dataEnd ?? source.size);
+    }
+    // bgzip's index does not say where the data ends.
+    if (!(await blockLengthAt(source, last))) throw badIndex('the index is of another BGZF file', last);
+    await spotCheck(source, content);
+    const table = await SpanTable.walk(source, { decoded: [...content.decoded], compressed: [...content.compressed] });
+    await checkEndMarker(source, options);
+    if (table.dataEnd < source.size && options.requireEnd !== false)
+      throw new FlateError('BAD_HEADER', 'incorrect header check: not a BGZF block', table.dataEnd);
+    return table;
+  }
+
+  /** Adds the blocks after the last of `points`, as far as the file is BGZF. */
+  static async walk(source: CheckedSource, points: Points, meter?: ProgressMeter): Promise<SpanTable> {
+    const start = points.compressed[points.compressed.length - 1];
+    let [size, end] = [points.decoded[points.decoded.length - 1], start];
+    for await (const block of walkBlocks(source, start)) {
+      if (block.size && end > start) addPoint(points, size, end);
+      size += block.size;
+      end += block.length;
+      meter?.report(end, size);
+    }
+    return new SpanTable(points, size, end);
+  }
+
+  get count(): number {
+    return this.points.decoded.length;
+  }
+
+  get isBgzf(): boolean {
+    return !this.points.resumptions;
+  }
+
+  get isVerified(): boolean {
+    return this.isBgzf || this.points.checks !== undefined;
+  }
+
+  covers(source: CheckedSource): boolean {
+    return this.dataEnd > 0 && this.dataEnd === source.size;
+  }
+
+  plan(at: number): SpanPlan {
+    const { decoded, compressed, resumptions, checks } = this.points;
+    const resumption = resumptions?.[at];
+    return {
+      start: decoded[at],
+      end: decoded[at + 1] ?? this.size,
+      compressedStart: compressed[at] - (resumption?.bits ? 1 : 0),
+      compressedEnd: compressed[at + 1] ?? this.dataEnd,
+      resumption,
+      sum: checks?.sums[at],
+    };
+  }
+}

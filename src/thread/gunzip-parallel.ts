@@ -1,0 +1,125 @@
+import { ProgressMeter } from '../async/progress.js';
+import type { Chunks } from '../async/stage.js';
+import { checkDecoderOptions, type InflateOptions, outputLimitError, outputLimitOf } from '../frame/options.js';
+import type { OwnedBytes } from '../io/arguments.js';
+import { NO_BYTES } from '../io/codec.js';
+import { FlateError } from '../io/error.js';
+import { concatenate } from '../io/memory.js';
+import { Bgzf, blocksIn } from '../seek/bgzf/format.js';
+import { type BgzfReadOptions, checkEndMarker } from '../seek/bgzf/walk.js';
+import type { GzIndex } from '../seek/indexes/gz-index.js';
+import { CheckedSource, type SeekSource } from '../seek/source.js';
+import { SpanTable } from '../seek/span-table.js';
+import { canHold, decodeLongSpan, type SpanPlan } from '../seek/span.js';
+import { decodeOnOneWorker } from './feeding.js';
+import { JobQueue, type PoolOptions } from './job-queue.js';
+import type { Pool } from './pool.js';
+
+/** For `gunzipParallel`. */
+export interface GunzipParallelOptions
+  extends PoolOptions, BgzfReadOptions, Pick<InflateOptions, 'maxOutput' | 'trailing'> {
+  /** Lets all cores work on a file that is not BGZF. */
+  index?: GzIndex;
+}
+
+/** BGZF blocks are gathered into jobs of about this much data. */
+const JOB_SIZE: number = 1 << 20;
+
+/** Output, and how much of the file it has used up. */
+type Steps = AsyncGenerator<[output: OwnedBytes, read: number], void, undefined>;
+
+type SpanJobs = AsyncIterable<{ plan: SpanPlan; bytes?: Uint8Array }>;
+
+/** A span without bytes is too long to hold, and is decoded on this thread when its turn comes. */
+async function* decodeSpans(pool: Pool, source: CheckedSource, spans: SpanJobs, options: PoolOptions): Steps {
+  const jobs = new JobQueue<number>(pool, options);
+  async function* collectWhile(condition: () => unknown): Steps {
+    while (condition()) {
+      const { output, label } = await jobs.next();
+      yield [output, label];
+    }
+  }
+  try {
+    for await (const { plan, bytes } of spans) {
+      if (bytes) jobs.submit({ type: 'span', bytes, plan }, plan.compressedEnd);
+      yield* collectWhile(() => (bytes ? jobs.isFull : jobs.length));
+      if (!bytes) for await (const page of decodeLongSpan(source, plan)) yield [page, plan.compressedEnd];
+    }
+    yield* collectWhile(() => jobs.length);
+  } finally {
+    jobs.close();
+  }
+}
+
+async function* indexedSpans(source: CheckedSource, table: SpanTable): SpanJobs {
+  for (let at = 0; at < table.count; at++) {
+    const { resumption, ...rest } = table.plan(at);
+    // A message would take along the whole index that the window lies in.
+    const plan = { ...rest, resumption: resumption && { ...resumption, window: resumption.window.slice() } };
+    yield {
+      plan,
+      bytes: canHold(plan)
+        ? await source.read(plan.compressedStart, plan.compressedEnd - plan.compressedStart)
+        : undefined,
+    };
+  }
+}
+
+/** Runs of blocks, as far as the file is BGZF. */
+async function* bgzfSpans(source: CheckedSource): SpanJobs {
+  let rest: Uint8Array = NO_BYTES;
+  let compressedStart = 0;
+  for await (const piece of source.pieces(0)) {
+    rest = concatenate([rest, piece]);
+    for (;;) {
+      let [length, size] = [0, 0];
+      for (const [blockLength, blockSize] of blocksIn(rest)) {
+        length += blockLength;
+        if ((size += blockSize) >= JOB_SIZE) break;
+      }
+      if (!length) break;
+      yield {
+        plan: { start: 0, end: size, compressedStart, compressedEnd: (compressedStart += length) },
+        bytes: rest.slice(0, length),
+      };
+      rest = rest.subarray(length);
+    }
+    if (rest.length > Bgzf.MaxBlockLength) return;
+  }
+}
+
+async function* decodeUnindexed(pool: Pool, source: CheckedSource, options: GunzipParallelOptions): Steps {
+  let done = 0;
+  try {
+    for await (const step of decodeSpans(pool, source, bgzfSpans(source), options)) {
+      yield step;
+      done = step[1];
+    }
+    if (done && done === source.size) return await checkEndMarker(source, options);
+  } catch (error) {
+    // Decoding on from here, as one stream, delivers all that lies before the damage and then names it.
+    if (!(error instanceof FlateError) || error.code === 'BAD_SOURCE' || done === source.size) throw error;
+  }
+  yield* decodeOnOneWorker(pool, source, done, { trailing: options.trailing }, options.signal);
+}
+
+export async function* runGunzipParallel(pool: Pool, given: SeekSource, options: GunzipParallelOptions = {}): Chunks {
+  checkDecoderOptions(options, 'gzip');
+  const limit = outputLimitOf(options, Infinity);
+  const source = await CheckedSource.open(given, options.signal);
+  const meter = new ProgressMeter(options, source.size);
+  const table = options.index === undefined ? undefined : await SpanTable.fit(source, options.index, options);
+  // BGZF says more in its blocks than its index does.
+  const steps =
+    table && !table.isBgzf
+      ? decodeSpans(pool, source, indexedSpans(source, table), options)
+      : decodeUnindexed(pool, source, options);
+  let written = 0;
+  for await (const [output, read] of steps) {
+    const allowed = output.subarray(0, limit - written);
+    written += allowed.length;
+    if (allowed.length) yield allowed;
+    if (allowed.length < output.length) throw outputLimitError(limit, undefined, read);
+    meter.report(read, written);
+  }
+}
