@@ -91,7 +91,7 @@ async function measureFile(path, data, count) {
   const speed = (name, baseline = 'stream') => (results[baseline].time / results[name].time).toFixed(2);
   const file = await openGzip(source, { index });
   const read = await randomReads(data, size, (position) => file.read(position, 4096));
-  const byGztool = (position) => execFileSync('gztool', ['-v0', '-W', '-b', position + 1, '-r', 4096, `${path}.gz`]);
+  const byGztool = (position) => execFileSync('gztool', ['-v0', '-W', '-b', position, '-r', 4096, `${path}.gz`]);
   return {
     'streaming gunzip, MB/s': megabytesPerSecond(size, results.stream.time).toFixed(0),
     'buildIndex, relative to that': speed('build'),

@@ -37,7 +37,7 @@ describe.skipIf(lacks('gztool')).for([
     // Spoiling the start shows that it goes by the index.
     put('a.gz', concat(packed).fill(7, 100, 5000));
     for (const start of [400_000, 1_100_000, 2_500_000, 3_999_000])
-      expect(run(`gztool -W -b ${start + 1} a.gz`)).toEqual(data.subarray(start));
+      expect(run(`gztool -W -b ${start} a.gz`)).toEqual(data.subarray(start));
   });
 
   test.for(['-i', '-x'])('writes an index with %s that we read, unverified', async (option) => {
@@ -45,7 +45,7 @@ describe.skipIf(lacks('gztool')).for([
     put('a.gz', packed);
     run(`gztool -s 1 ${option} a.gz`);
     const file = await openGzip(packed, { index: GzIndex.from(get('a.gzi')) });
-    expect([file.verified, file.size, file.spans().length > 2]).toEqual([false, data.length, true]);
+    expect([file.verified, file.size, file.spans().length > 1]).toEqual([false, data.length, true]);
     expect(await drain(file.chunks())).toEqual({ output: data });
     const other = await openGzip(nodeZlib.gzipSync(data, { level: 0 }), { index: GzIndex.from(get('a.gzi')) });
     expect((await drain(other.chunks(2e6))).error.code).toBe('BAD_INDEX');

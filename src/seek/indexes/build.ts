@@ -31,6 +31,9 @@ export interface IndexOptions extends ProgressOption, BgzfReadOptions, Pick<Infl
 
 const DEFAULT_SPACING: number = 1 << 20;
 
+/** Input that holds a window's worth of output in any usual stream. */
+const LOOKAHEAD: number = 2 * Limit.MaxDistance;
+
 /** Keeps the CRC-32 of the current span beside that of the current member, reading the data only once. */
 class SummingDeframer extends GzDeframer {
   spanSum: number = 0;
@@ -65,7 +68,8 @@ class PointFinder {
     );
   }
 
-  async feed(input: Uint8Array, flush: Flush): Promise<void> {
+  /** `following` is the next piece, which the window of a point near the end of `input` needs a look at. */
+  async feed(input: Uint8Array, following: Uint8Array, flush: Flush): Promise<void> {
     const { decoder } = this;
     const io = transfer(input, this.scratch);
     for (let stop; stop !== Stop.NeedInput && stop !== Stop.End;) {
@@ -76,7 +80,9 @@ class PointFinder {
       io.written = 0;
       stop = decoder.run(io, flush);
       if (stop !== Stop.Paused) continue;
-      if (!decoder.inflater.isLastBlock) this.addPoint(input.subarray(io.read));
+      const ahead = input.subarray(io.read);
+      if (!decoder.inflater.isLastBlock)
+        this.addPoint(ahead.length < LOOKAHEAD ? concatenate([ahead, following.subarray(0, LOOKAHEAD)]) : ahead);
       decoder.inflater.state = State.BlockHeader;
     }
   }
@@ -127,12 +133,15 @@ export async function indexSource(source: CheckedSource, options: IndexOptions):
   const meter = new ProgressMeter(options, source.size);
   const { decoder } = finder;
   try {
+    let held: Uint8Array = NO_BYTES;
     for await (const piece of source.pieces(0)) {
-      await finder.feed(piece, Flush.None);
+      await finder.feed(held, piece, Flush.None);
+      held = piece;
       blocks.add(piece);
       meter.report(decoder.totalIn, decoder.totalOut);
     }
-    await finder.feed(NO_BYTES, Flush.Finish);
+    await finder.feed(held, NO_BYTES, Flush.Finish);
+    meter.report(decoder.totalIn, decoder.totalOut);
   } finally {
     decoder.release();
   }
