@@ -18,7 +18,7 @@ export interface RandomSource {
 export type SeekSource = Bytes | Blob | URL | RandomSource;
 
 /** How much is read at a time, where the whole of a range is wanted. */
-export const READ_LENGTH: number = 1 << 20;
+export const READ_LENGTH: number = 1 << 22;
 
 async function randomSourceOf(given: SeekSource, signal: AbortSignal | undefined): Promise<RandomSource> {
   if (hasMethod(given, 'readAt')) return given as RandomSource;
@@ -59,12 +59,13 @@ export class CheckedSource {
     return new CheckedSource(await randomSourceOf(given, signal), signal);
   }
 
-  /** Resolves to `length` bytes, or all that are left, in memory of their own. */
+  /** Resolves to `length` bytes, or all that are left, in a buffer that holds nothing else. */
   async read(position: number, length: number): Promise<Uint8Array> {
-    const bytes = new Uint8Array(Math.max(Math.min(length, this.size - position), 0));
-    for (let filled = 0; filled < bytes.length;) {
+    const total = Math.max(Math.min(length, this.size - position), 0);
+    let bytes = NO_BYTES;
+    for (let filled = 0; filled < total;) {
       throwIfAborted(this.signal);
-      const wanted = bytes.length - filled;
+      const wanted = total - filled;
       const part = toBytes(await this.inner.readAt(position + filled, wanted), 'the result of readAt()');
       if (!part.length || part.length > wanted) {
         throw new FlateError(
@@ -73,6 +74,9 @@ export class CheckedSource {
           position + filled,
         );
       }
+      // Another's source may use its buffer again.
+      if (this.isLocal && part.length === total && part.buffer.byteLength === total) return part;
+      if (!filled) bytes = new Uint8Array(total);
       bytes.set(part, filled);
       filled += part.length;
     }

@@ -1,8 +1,7 @@
-import { type Chunks, CodecStage, type Stage } from '../async/stage.js';
+import { isTurnOver, nextTurn } from '../async/event-loop.js';
 import { createDecoder } from '../codecs/decoders.js';
-import { Extent, Phase } from '../frame/decoder.js';
-import { Flush } from '../io/codec.js';
-import { concatenate } from '../io/memory.js';
+import { type Decoder, Extent, Phase } from '../frame/decoder.js';
+import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../io/codec.js';
 import type { FeedMessage, JobResult } from './protocol.js';
 
 /** A step ends once it has this much output. */
@@ -10,31 +9,24 @@ const STEP_LENGTH: number = 1 << 20;
 
 /** The worker's half of a gzip stream that cannot be split. */
 export class FedDecoder {
-  private stage: Stage | undefined = undefined;
-  private output: Chunks | undefined = undefined;
-  private failure: { error: unknown } | undefined = undefined;
+  private decoder: Decoder | undefined = undefined;
+  private readonly io: Transfer = transfer(NO_BYTES, NO_BYTES);
 
   async step({ bytes, isLast, followsMember, options }: FeedMessage): Promise<JobResult> {
-    if (this.failure) throw this.failure.error;
-    if (!this.stage) {
-      const decoder = createDecoder('gzip', options, Extent.WholeInput);
-      if (followsMember) decoder.phase = Phase.Between;
-      this.stage = new CodecStage(decoder);
+    if (isTurnOver()) await nextTurn();
+    if (!this.decoder) {
+      this.decoder = createDecoder('gzip', options, Extent.WholeInput);
+      if (followsMember) this.decoder.phase = Phase.Between;
     }
-    if (bytes) this.output = this.stage.process(bytes, isLast ? Flush.Finish : Flush.None);
-    const chunks: Uint8Array[] = [];
+    const output = new Uint8Array(STEP_LENGTH);
+    const io = Object.assign(this.io, bytes && { input: bytes, read: 0 }, { output, written: 0 });
     let hasMore = true;
     try {
-      for (let length = 0; hasMore && length < STEP_LENGTH;) {
-        const { value } = await (this.output as Chunks).next();
-        hasMore = value !== undefined;
-        if (value) chunks.push(value);
-        length += value?.length ?? 0;
-      }
+      hasMore = this.decoder.run(io, isLast ? Flush.Finish : Flush.None) === Stop.NeedOutput;
     } catch (error) {
-      // The next step throws it: bytes decoded before it come first.
-      this.failure = { error };
+      // Decoded bytes come first. The decoder throws the error again at the next step.
+      if (!io.written) throw error;
     }
-    return { output: concatenate(chunks), hasMore };
+    return { output: io.written < output.length ? output.slice(0, io.written) : output, hasMore };
   }
 }

@@ -2,13 +2,11 @@ import { ProgressMeter } from '../async/progress.js';
 import type { Chunks } from '../async/stage.js';
 import { checkDecoderOptions, type InflateOptions, outputLimitError, outputLimitOf } from '../frame/options.js';
 import type { OwnedBytes } from '../io/arguments.js';
-import { NO_BYTES } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { concatenate } from '../io/memory.js';
-import { Bgzf, blocksIn } from '../seek/bgzf/format.js';
+import { blocksIn } from '../seek/bgzf/format.js';
 import { type BgzfReadOptions, checkEndMarker } from '../seek/bgzf/walk.js';
 import type { GzIndex } from '../seek/indexes/gz-index.js';
-import { CheckedSource, type SeekSource } from '../seek/source.js';
+import { CheckedSource, ReadAhead, type SeekSource } from '../seek/source.js';
 import { SpanTable } from '../seek/span-table.js';
 import { canHold, decodeLongSpan, type SpanPlan } from '../seek/span.js';
 import { decodeOnOneWorker } from './feeding.js';
@@ -52,14 +50,15 @@ async function* decodeSpans(pool: Pool, source: CheckedSource, spans: SpanJobs, 
 }
 
 async function* indexedSpans(source: CheckedSource, table: SpanTable): SpanJobs {
+  const reader = new ReadAhead(source);
   for (let at = 0; at < table.count; at++) {
     const { resumption, ...rest } = table.plan(at);
-    // A message would take along the whole index that the window lies in.
+    // A message would take along the whole buffer that a view lies in.
     const plan = { ...rest, resumption: resumption && { ...resumption, window: resumption.window.slice() } };
     yield {
       plan,
       bytes: canHold(plan)
-        ? await source.read(plan.compressedStart, plan.compressedEnd - plan.compressedStart)
+        ? new Uint8Array(await reader.read(plan.compressedStart, plan.compressedEnd - plan.compressedStart))
         : undefined,
     };
   }
@@ -67,24 +66,18 @@ async function* indexedSpans(source: CheckedSource, table: SpanTable): SpanJobs 
 
 /** Runs of blocks, as far as the file is BGZF. */
 async function* bgzfSpans(source: CheckedSource): SpanJobs {
-  let rest: Uint8Array = NO_BYTES;
-  let compressedStart = 0;
-  for await (const piece of source.pieces(0)) {
-    rest = concatenate([rest, piece]);
-    for (;;) {
-      let [length, size] = [0, 0];
-      for (const [blockLength, blockSize] of blocksIn(rest)) {
-        length += blockLength;
-        if ((size += blockSize) >= JOB_SIZE) break;
-      }
-      if (!length) break;
-      yield {
-        plan: { start: 0, end: size, compressedStart, compressedEnd: (compressedStart += length) },
-        bytes: rest.slice(0, length),
-      };
-      rest = rest.subarray(length);
+  const reader = new ReadAhead(source);
+  for (let position = 0; ;) {
+    const bytes = await reader.read(position, JOB_SIZE / 2);
+    let [length, size] = [0, 0];
+    for (const [blockLength, blockSize] of blocksIn(bytes)) {
+      length += blockLength;
+      if ((size += blockSize) >= JOB_SIZE) break;
     }
-    if (rest.length > Bgzf.MaxBlockLength) return;
+    if (!length) return;
+    const plan = { start: 0, end: size, compressedStart: position, compressedEnd: position + length };
+    yield { plan, bytes: new Uint8Array(bytes.subarray(0, length)) };
+    position += length;
   }
 }
 

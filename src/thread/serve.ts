@@ -17,7 +17,7 @@ export function serve(send: Send<FromWorker>, modules: TaskModules = new Map()):
   send({ type: 'ready' });
   return (message) => {
     if (message.type === 'job') void jobs.run(() => answerJob(message.job, send));
-    else if (message.type === 'feed') void answer(stream.step(message), true, send);
+    else if (message.type === 'feed') void answer(stream.step(message), false, send);
     else if (message.type === 'open') runner.run(message).catch(ignore);
     else runner.receive(message);
   };

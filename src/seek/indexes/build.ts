@@ -1,4 +1,4 @@
-import { isTurnOver, nextTurn } from '../../async/event-loop.js';
+import { isTurnOver, nextTurn, throwIfAborted } from '../../async/event-loop.js';
 import { ProgressMeter, type ProgressOption } from '../../async/progress.js';
 import { combineShifted, crc32Shift } from '../../checksum/crc32-combine.js';
 import { updateCrc32 } from '../../checksum/crc32.js';
@@ -142,6 +142,7 @@ export async function indexSource(source: CheckedSource, options: IndexOptions):
     }
     await finder.feed(held, NO_BYTES, Flush.Finish);
     meter.report(decoder.totalIn, decoder.totalOut);
+    throwIfAborted(options.signal);
   } finally {
     decoder.release();
   }

@@ -61,16 +61,8 @@ export class WindowPacker {
     const [length] = this.probes.map((_, probe) => this.decodeAhead(probe, inflater, ahead));
     if (length === undefined) return zlib(whole, { level: WINDOW_LEVEL });
 
-    const [lows, highs] = this.outputs;
-    let isUsed = false;
-    sparse.fill(0);
-    for (let at = 0; at < length; at++) {
-      if (lows[at] === highs[at]) continue;
-      const position = ((highs[at] & 0x7f) << 8) | lows[at];
-      sparse[position] = whole[position];
-      isUsed = true;
-    }
-    return isUsed ? zlib(sparse, { level: WINDOW_LEVEL }) : NO_BYTES;
+    const usesAny = copyReferenced(this.outputs, length, whole, sparse.fill(0));
+    return usesAny ? zlib(sparse, { level: WINDOW_LEVEL }) : NO_BYTES;
   }
 
   /** Decodes as far as a match could reach back to the point. Returns how far that is, unless `ahead` is too short. */
@@ -93,4 +85,17 @@ export class WindowPacker {
       decoder.release();
     }
   }
+}
+
+/** Copies the bytes of a window that the two outputs point to, and returns whether there were any. */
+function copyReferenced([lows, highs]: Uint8Array[], length: number, whole: Uint8Array, sparse: Uint8Array): boolean {
+  let any = 0;
+  // Without a branch, which would be unpredictable.
+  for (let at = 0; at < length; at++) {
+    const isCopy = (0 - (lows[at] ^ highs[at])) >> 31;
+    const position = ((highs[at] & 0x7f) << 8) | lows[at];
+    sparse[position] |= whole[position] & isCopy;
+    any |= isCopy;
+  }
+  return any !== 0;
 }
