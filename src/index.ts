@@ -2,7 +2,7 @@ export * as bufread from './bufread/index.js';
 export * as read from './read/index.js';
 export * as write from './write/index.js';
 
-export { decompress, gunzip, type GunzipOptions, inflateRaw, unzlib } from './one-shot/decode.js';
+export { decompress, gunzip, type GunzipOptions, inflate64, inflateRaw, unzlib } from './one-shot/decode.js';
 export { deflateRaw, gzip, zlib } from './one-shot/encode.js';
 export {
   Compress,
@@ -24,7 +24,7 @@ export { BytesReader, BytesWriter } from './io/memory.js';
 export { type BufRead, type Read, WouldBlockError, type Write } from './io/traits.js';
 
 export { Compression, type Strategy } from './deflate/encode/levels.js';
-export type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from './codecs/decoders.js';
+export type { DecoderOptions, DecompressFormat, GzDecoderOptions, MultiGzDecoderOptions } from './codecs/decoders.js';
 export type { EncoderOptions, GzEncoderOptions } from './codecs/encoders.js';
 export type { Allocator } from './deflate/slab.js';
 export type { DeflateOptions, Format, InflateOptions, Trailing } from './frame/options.js';

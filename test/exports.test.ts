@@ -9,7 +9,7 @@ const THREAD =
   'ParallelGzipStream compressAsync configureWorkers decompressAsync gunzipAsync gunzipFile gunzipParallel gzipFile gzipParallel reader writer';
 const EXPORTS = {
   '.': `BufReader BytesReader BytesWriter Compress Compression Crc CrcReader CrcWriter Decompress FlateError GzBuilder
-    WouldBlockError adler32 adler32Combine bufread copy crc32 crc32Combine decompress deflateRaw gunzip gzip inflateRaw
+    WouldBlockError adler32 adler32Combine bufread copy crc32 crc32Combine decompress deflateRaw gunzip gzip inflate64 inflateRaw
     lines read readExact readToEnd unzlib write writeAll zlib`,
   './read': SHAPES,
   './write': SHAPES,

@@ -1,6 +1,7 @@
 import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { appendHistory } from '../deflate/decode/history.js';
 import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
+import { Deflate64 } from '../deflate/format.js';
 import { Decoder, type Deframer, Extent, Phase } from '../frame/decoder.js';
 import { DictionaryOffer } from '../frame/dictionary.js';
 import {
@@ -8,12 +9,13 @@ import {
   type Format,
   type InflateOptions,
   refuseGzipDictionary,
+  type WindowOptions,
   windowSizeOf,
 } from '../frame/options.js';
 import { RawDeframer } from '../frame/raw.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { type GzHeader, headerOf } from '../gz/header-fields.js';
-import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
+import { type Bytes, checkChoice, checkInteger, checkObject, toBytes } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES, transfer } from '../io/codec.js';
 import { ZlibDeframer } from '../zlib/deframer.js';
 import { AutoDeframer } from './auto-deframer.js';
@@ -25,18 +27,26 @@ export type DecoderOptions = Omit<WholeDecoderOptions, 'trailing'>;
 export type GzDecoderOptions = Omit<DecoderOptions, 'dictionary'>;
 export type MultiGzDecoderOptions = Omit<WholeDecoderOptions, 'dictionary'>;
 
-export type DecoderFormat = Format | 'auto' | 'zlib-or-gzip';
+/** What a decoder can be asked to read. `'auto'` detects the three usual formats, and never guesses Deflate64. */
+export type DecompressFormat = Format | 'auto' | 'deflate64';
+export type DecoderFormat = DecompressFormat | 'zlib-or-gzip';
 
-/** The formats that a caller can name. */
-export function checkDecoderFormat(format: Format | 'auto'): DecoderFormat {
-  return checkChoice(format, 'format', ['raw', 'zlib', 'gzip', 'auto']);
+export function checkDecoderFormat(format: DecompressFormat): DecompressFormat {
+  return checkChoice(format, 'format', ['raw', 'zlib', 'gzip', 'auto', 'deflate64']);
+}
+
+/** Deflate64 has only one size of window. */
+export function windowSizeFor(format: DecoderFormat | undefined, options: WindowOptions): number {
+  if (format !== 'deflate64') return windowSizeOf(options);
+  checkInteger(checkObject(options, 'options').windowBits ?? 16, "Deflate64's windowBits", 16, 16);
+  return Deflate64.WindowSize;
 }
 
 /** A zlib header that declares a window above `maxWindowSize` is refused. */
 export function createDeframer(format: DecoderFormat, dictionary?: Bytes, maxWindowSize?: number): Deframer {
   if (format === 'gzip') return new GzDeframer();
   const offer = new DictionaryOffer(dictionary);
-  if (format === 'raw') return new RawDeframer(offer);
+  if (format === 'raw' || format === 'deflate64') return new RawDeframer(offer);
   return format === 'zlib'
     ? new ZlibDeframer(offer, maxWindowSize)
     : new AutoDeframer(offer, format === 'auto', maxWindowSize);
@@ -52,7 +62,7 @@ export function createDecoder(
     createDeframer(format, dictionary),
     options,
     extent,
-    createStreamInflater(windowSizeOf(options), allocator),
+    createStreamInflater(windowSizeFor(format, options), allocator),
   );
 }
 

@@ -4,11 +4,19 @@ import { settingsFor, type Strategy } from '../deflate/encode/levels.js';
 import { deflaterMemory } from '../deflate/encode/own-resources.js';
 import type { Decoder } from '../frame/decoder.js';
 import { type Encoder, geometryFor, settingsOf } from '../frame/encoder.js';
-import { type Format, windowSizeOf } from '../frame/options.js';
+import type { Format } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
-import { checkDecoderFormat, createDecoder, type DecoderOptions, gzipHeaderOf, setDictionaryOf } from './decoders.js';
+import {
+  checkDecoderFormat,
+  createDecoder,
+  type DecoderOptions,
+  type DecompressFormat,
+  gzipHeaderOf,
+  setDictionaryOf,
+  windowSizeFor,
+} from './decoders.js';
 import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './encoders.js';
 
 /**
@@ -27,7 +35,7 @@ export interface Progress {
 }
 
 export type CompressOptions = EncoderOptions & GzEncoderOptions & { format: Format };
-export type DecompressOptions = DecoderOptions & { format: Format | 'auto' };
+export type DecompressOptions = DecoderOptions & { format: DecompressFormat };
 
 const FLUSHES: Readonly<Record<FlushMode, Flush>> = {
   none: Flush.None,
@@ -105,7 +113,7 @@ export class Decompress {
 
   /** How many bytes a decoder with these options asks its `allocator` for. */
   static memoryNeeded(options: Partial<DecompressOptions> = {}): number {
-    return inflaterMemory(windowSizeOf(options));
+    return inflaterMemory(windowSizeFor(options?.format, options));
   }
 
   get totalIn(): number {

@@ -34,6 +34,12 @@ export const enum Distance {
   Count = 32,
 }
 
+/** ZIP's method 9. It uses both spare distance symbols, by the usual formula, and gives the last length symbol extra bits. */
+export const enum Deflate64 {
+  WindowSize = 1 << 16,
+  LongestMatchExtraBits = 16,
+}
+
 /** Arrays with a slot per symbol hold the literal/length alphabet, then the distance alphabet. */
 export const enum Slot {
   FirstDistance = LitLen.Count,

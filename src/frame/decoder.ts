@@ -83,10 +83,10 @@ export class Decoder implements Codec {
   private readonly trailing: Trailing;
 
   constructor(
-    readonly frame: Deframer,
+    public frame: Deframer,
     options: InflateOptions,
     readonly extent: Extent,
-    readonly inflater: Inflater,
+    public inflater: Inflater,
     readonly maxOutput: number = outputLimitOf(options, Infinity),
   ) {
     [this.verify, this.trailing] = checkDecoderOptions(options, frame.format);
@@ -160,7 +160,11 @@ export class Decoder implements Codec {
           const start = io.written;
           const stop = inflater.run(io, outputEnd);
           if (this.verify && io.written > start) frame.account(io.output.subarray(start, io.written));
-          if (inflater.fault) throw new FlateError('BAD_DATA', inflater.fault);
+          if (inflater.fault) {
+            const hint =
+              inflater.suggestsDeflate64 && frame.format === 'raw' ? ': it may be Deflate64: use inflate64' : '';
+            throw new FlateError('BAD_DATA', inflater.fault + hint);
+          }
           if (stop === Stop.End) {
             this.phase = Phase.Trailer;
             if (!this.keepsMemory) this.release();

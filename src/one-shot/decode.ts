@@ -1,4 +1,4 @@
-import { createDeframer } from '../codecs/decoders.js';
+import { createDeframer, type DecoderFormat, windowSizeFor } from '../codecs/decoders.js';
 import { Inflater } from '../deflate/decode/inflater.js';
 import { sharedDecoderWorkspace } from '../deflate/decode/loops/workspace.js';
 import { Decoder, type Deframer, Extent } from '../frame/decoder.js';
@@ -22,15 +22,14 @@ const enum Output {
   BombShare = 1 / 8,
 }
 
-export function decodeAll(
+function decodeAll(
   frame: Deframer,
   data: Bytes,
   options: InflateOptions & ResultOptions,
-  callback?: unknown,
+  windowSize: number,
 ): Uint8Array | string {
-  refuseCallback(options, callback);
   // An option can be a getter that calls this library, so all are read before anything shared is touched.
-  const inflater = new Inflater(sharedDecoderWorkspace(), windowSizeOf(options));
+  const inflater = new Inflater(sharedDecoderWorkspace(), windowSize);
   const limit = outputLimitOf(options, options.output ? Infinity : DEFAULT_MAX_OUTPUT);
   const decoder = new Decoder(frame, options, Extent.WholeInput, inflater, limit);
   const present = presenterFor(options);
@@ -93,16 +92,29 @@ function countOutput(decoder: Decoder, io: Transfer): number {
  * const bytes = gunzip(packed);
  * const text = gunzip(packed, { encoding: 'utf-8', maxOutput: 1e6 });
  */
-export const gunzip = ((data: Bytes, options: GunzipOptions = {}, callback?: unknown): Uint8Array | string =>
-  decodeAll(new GzDeframer(), data, options, callback)) as Decode<GunzipOptions>;
+export const gunzip = ((data: Bytes, options: GunzipOptions = {}, callback?: unknown): Uint8Array | string => {
+  refuseCallback(options, callback);
+  // Not through `decodeAs`, which would bundle the other formats.
+  return decodeAll(new GzDeframer(), data, options, windowSizeOf(options));
+}) as Decode<GunzipOptions>;
+
+export function decodeAs(
+  format: DecoderFormat,
+  data: Bytes,
+  options: InflateOptions,
+  callback?: unknown,
+): Uint8Array | string {
+  refuseCallback(options, callback);
+  return decodeAll(createDeframer(format, options?.dictionary), data, options, windowSizeFor(format, options));
+}
 
 /** Decodes a zlib stream. */
 export const unzlib = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
-  decodeAll(createDeframer('zlib', options?.dictionary), data, options, callback)) as Decode<InflateOptions>;
+  decodeAs('zlib', data, options, callback)) as Decode<InflateOptions>;
 
 /** Decodes raw DEFLATE. */
 export const inflateRaw = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
-  decodeAll(createDeframer('raw', options?.dictionary), data, options, callback)) as Decode<InflateOptions>;
+  decodeAs('raw', data, options, callback)) as Decode<InflateOptions>;
 
 /**
  * Decodes gzip, zlib or raw DEFLATE, whichever the input is.
@@ -111,4 +123,8 @@ export const inflateRaw = ((data: Bytes, options: InflateOptions = {}, callback?
  * const body = decompress(await response.arrayBuffer());
  */
 export const decompress = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
-  decodeAll(createDeframer('auto', options?.dictionary), data, options, callback)) as Decode<InflateOptions>;
+  decodeAs('auto', data, options, callback)) as Decode<InflateOptions>;
+
+/** Decodes Deflate64, which is method 9 in a ZIP archive. */
+export const inflate64 = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+  decodeAs('deflate64', data, options, callback)) as Decode<InflateOptions>;

@@ -2,7 +2,7 @@ import { isTurnOver, nextTurn } from '../async/event-loop.js';
 import { CodecStage } from '../async/stage.js';
 import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { updateCrc32 } from '../checksum/crc32.js';
-import { createDecoder, createDeframer } from '../codecs/decoders.js';
+import { createDecoder } from '../codecs/decoders.js';
 import { Extent } from '../frame/decoder.js';
 import { Encoder } from '../frame/encoder.js';
 import { RAW_FRAMER } from '../frame/raw.js';
@@ -11,7 +11,7 @@ import { type Codec, Flush } from '../io/codec.js';
 import { withPartial } from '../io/error.js';
 import { concatenate } from '../io/memory.js';
 import { hasCode } from '../io/traits.js';
-import { decodeAll } from '../one-shot/decode.js';
+import { decodeAs } from '../one-shot/decode.js';
 import { encodeGrowing } from '../one-shot/encode.js';
 import { encodeBlocks } from '../seek/bgzf/write.js';
 import { decodeSpan } from '../seek/span.js';
@@ -51,7 +51,7 @@ async function deflatePiece(
 
 function decodeWhole({ bytes, format, options }: DecodeJob, observer?: Observer): OwnedBytes | Promise<OwnedBytes> {
   if (observer) return inSlices(createDecoder(format, options, Extent.WholeInput), bytes, Flush.Finish, observer);
-  return decodeAll(createDeframer(format, options.dictionary), bytes, options) as OwnedBytes;
+  return decodeAs(format, bytes, options) as OwnedBytes;
 }
 
 async function inSlices(codec: Codec, input: Uint8Array, flush: Flush, observer: Observer): Promise<OwnedBytes> {

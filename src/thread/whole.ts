@@ -1,5 +1,5 @@
 import { ProgressMeter, withProgress } from '../async/progress.js';
-import { checkDecoderFormat, createDecoder } from '../codecs/decoders.js';
+import { checkDecoderFormat, createDecoder, type DecompressFormat } from '../codecs/decoders.js';
 import { copyDictionary, type Format, type InflateOptions, outputLimitOf } from '../frame/options.js';
 import { type Bytes, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { Flush } from '../io/codec.js';
@@ -25,7 +25,7 @@ import type { DecodeJob } from './protocol.js';
 export type GunzipAsyncOptions = GunzipOptions & PoolOptions;
 
 /** For `decompressAsync`. By default it detects the format. */
-export type DecompressAsyncOptions = InflateOptions & PoolOptions & { format?: Format | 'auto' };
+export type DecompressAsyncOptions = InflateOptions & PoolOptions & { format?: DecompressFormat };
 
 /** Decoding less than this is over before a worker would have the data. */
 const MIN_BACKGROUND_DECODE: number = 1 << 16;

@@ -25,13 +25,13 @@ function formatNamed(name: string): Format {
   if (name === 'deflate') return 'zlib';
   if (name === 'deflate-raw') return 'raw';
   throw new TypeError(
-    `format must be 'gzip', 'deflate', 'deflate-raw' or, to decode, 'auto'; not ${JSON.stringify(name)}`,
+    `format must be 'gzip', 'deflate', 'deflate-raw' or, to decode, 'auto' or 'deflate64'; not ${JSON.stringify(name)}`,
   );
 }
 
-function decoderFor(format: WebFormat | 'auto', options?: DecompressionOptions): Codec {
+function decoderFor(format: WebFormat | 'auto' | 'deflate64', options?: DecompressionOptions): Codec {
   const name = `${format}`;
-  return createDecoder(name === 'auto' ? name : formatNamed(name), options, Extent.WholeInput);
+  return createDecoder(name === 'auto' || name === 'deflate64' ? name : formatNamed(name), options, Extent.WholeInput);
 }
 
 function stageOf(codec: Codec, options: ProgressOption | undefined, source?: ByteSource): Stage {
@@ -59,7 +59,7 @@ export class CompressionStream extends StageStream {
 export class DecompressionStream extends StageStream {
   private readonly decoder: Codec;
 
-  constructor(format: WebFormat | 'auto', options?: DecompressionOptions) {
+  constructor(format: WebFormat | 'auto' | 'deflate64', options?: DecompressionOptions) {
     const decoder = decoderFor(format, options);
     super(stageOf(decoder, options));
     this.decoder = decoder;
@@ -80,7 +80,7 @@ export function compressChunks(source: ByteSource, options: CompressionOptions &
 /** Decompresses chunks as they are asked for. By default it detects the format. */
 export function decompressChunks(
   source: ByteSource,
-  options: DecompressionOptions & { format?: WebFormat | 'auto' } = {},
+  options: DecompressionOptions & { format?: WebFormat | 'auto' | 'deflate64' } = {},
 ): Chunks {
   const { format = 'auto' } = checkObject(options, 'options');
   return runStage(stageOf(decoderFor(format, options), options, checkObject(source, 'source')), source);

@@ -1,9 +1,10 @@
-import { createDeframer, type DecoderFormat, deframerOf } from '../codecs/decoders.js';
+import { createDeframer, deframerOf } from '../codecs/decoders.js';
 import { State } from '../deflate/decode/block-decoder.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
 import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
 import type { Allocator } from '../deflate/slab.js';
 import { Decoder, Extent, Phase } from '../frame/decoder.js';
+import type { Format } from '../frame/options.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { Field } from '../gz/header.js';
 import { ZlibDeframer } from '../zlib/deframer.js';
@@ -11,7 +12,7 @@ import { ZlibHeader } from '../zlib/header.js';
 import type { GZheader } from './gz-header.js';
 import { StateTable } from './stream.js';
 
-export type Wrapper = Exclude<DecoderFormat, 'auto'>;
+export type Wrapper = Format | 'zlib-or-gzip';
 
 /** What `data_type` adds to the count of unused bits. */
 const enum DataType {

@@ -1,14 +1,4 @@
-import {
-  canonicalCodewords,
-  DISTANCE_BASES,
-  DISTANCE_EXTRAS,
-  FIXED_DISTANCE,
-  FIXED_LITLEN,
-  kraftSum,
-  LENGTH_BASES,
-  LENGTH_EXTRAS,
-  PRECODE_ORDER,
-} from './rfc1951.js';
+import { canonicalCodewords, DEFLATE, FIXED_DISTANCE, FIXED_LITLEN, kraftSum, PRECODE_ORDER } from './rfc1951.js';
 
 class Fault extends Error {}
 
@@ -26,7 +16,8 @@ const isAcceptable = (lengths) => kraftSum(lengths) === 1 || (kraftSum(lengths) 
  * Raw DEFLATE, a bit at a time and as plainly as possible: the second oracle. Returns the output so far, zlib's words
  * for any fault, the bytes consumed, and a record of each block for tests that inspect the encoder.
  */
-export function referenceInflate(input, dictionary = []) {
+export function referenceInflate(input, dictionary = [], dialect = DEFLATE) {
+  const { LENGTH_BASES, LENGTH_EXTRAS, DISTANCE_BASES, DISTANCE_EXTRAS } = dialect;
   const out = [...dictionary];
   const blocks = [];
   let position = 0;
@@ -57,7 +48,8 @@ export function referenceInflate(input, dictionary = []) {
 
   function dynamicLengths() {
     const [litLenCount, distanceCount, precodeCount] = [bits(5) + 257, bits(5) + 1, bits(4) + 4];
-    if (litLenCount > 286 || distanceCount > 30) throw new Fault('too many length or distance symbols');
+    if (litLenCount > 286 || distanceCount > DISTANCE_BASES.length)
+      throw new Fault('too many length or distance symbols');
     const precodeLengths = Array(19).fill(0);
     for (const symbol of PRECODE_ORDER.slice(0, precodeCount)) precodeLengths[symbol] = bits(3);
     if (![0, 1].includes(kraftSum(precodeLengths))) throw new Fault('invalid code lengths set');
@@ -93,7 +85,7 @@ export function referenceInflate(input, dictionary = []) {
       }
       const length = LENGTH_BASES[symbol - 257] + bits(LENGTH_EXTRAS[symbol - 257]);
       const distanceSymbol = symbolOf(distanceCode);
-      if (!(distanceSymbol < 30)) throw new Fault('invalid distance code');
+      if (!(distanceSymbol < DISTANCE_BASES.length)) throw new Fault('invalid distance code');
       const distance = DISTANCE_BASES[distanceSymbol] + bits(DISTANCE_EXTRAS[distanceSymbol]);
       if (distance > out.length) throw new Fault('invalid distance too far back');
       block.bitsIfFixed += LENGTH_EXTRAS[symbol - 257] + 5 + DISTANCE_EXTRAS[distanceSymbol];

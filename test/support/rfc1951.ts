@@ -26,3 +26,14 @@ export function canonicalCodewords(lengths) {
 
 /** 1 for a complete code, less for an incomplete one, more for an oversubscribed one. */
 export const kraftSum = (lengths) => lengths.reduce((sum, length) => sum + (length && 2 ** -length), 0);
+
+export const DEFLATE = { LENGTH_BASES, LENGTH_EXTRAS, DISTANCE_BASES, DISTANCE_EXTRAS, windowSize: 32768 };
+
+/** From PKWARE's APPNOTE. */
+export const DEFLATE64 = {
+  LENGTH_BASES: LENGTH_BASES.with(-1, 3),
+  LENGTH_EXTRAS: LENGTH_EXTRAS.with(-1, 16),
+  DISTANCE_BASES: [...DISTANCE_BASES, 32769, 49153],
+  DISTANCE_EXTRAS: [...DISTANCE_EXTRAS, 14, 14],
+  windowSize: 65536,
+};

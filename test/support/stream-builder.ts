@@ -1,19 +1,14 @@
 import fc from 'fast-check';
 import { seeded } from './data.js';
-import {
-  canonicalCodewords,
-  DISTANCE_BASES,
-  DISTANCE_EXTRAS,
-  FIXED_DISTANCE,
-  FIXED_LITLEN,
-  LENGTH_BASES,
-  LENGTH_EXTRAS,
-  PRECODE_ORDER,
-} from './rfc1951.js';
+import { canonicalCodewords, DEFLATE, FIXED_DISTANCE, FIXED_LITLEN, PRECODE_ORDER } from './rfc1951.js';
 
 /** Writes DEFLATE bit by bit, including what no encoder would. */
 export class StreamBuilder {
   bitList = [];
+
+  constructor(dialect = DEFLATE) {
+    this.dialect = dialect;
+  }
 
   bits(value, count) {
     for (let index = 0; index < count; index++) this.bitList.push((value >> index) & 1);
@@ -87,6 +82,7 @@ export class StreamBuilder {
   }
 
   match(lengthSymbol, lengthExtra, distanceSymbol, distanceExtra) {
+    const { LENGTH_EXTRAS, DISTANCE_EXTRAS } = this.dialect;
     this.symbol(lengthSymbol).bits(lengthExtra, LENGTH_EXTRAS[lengthSymbol - 257] ?? 0);
     this.putDistance(distanceSymbol);
     return this.bits(distanceExtra, DISTANCE_EXTRAS[distanceSymbol] ?? 0);
@@ -136,9 +132,10 @@ const FLAWS = [
 
 /** Adds one block to `builder`, and returns the size of the output after it. */
 function addBlock(builder, { type, tokens, seed, flaw }, isLast, size) {
+  const { LENGTH_BASES, LENGTH_EXTRAS, DISTANCE_BASES, DISTANCE_EXTRAS, windowSize } = builder.dialect;
   const random = seeded(seed);
   if (type === 'stored' || type === 'window') {
-    const length = type === 'window' ? 32768 : tokens;
+    const length = type === 'window' ? Math.min(windowSize, 65535) : tokens;
     builder.stored(
       range(0, length).map(() => random(256)),
       isLast,
@@ -148,7 +145,7 @@ function addBlock(builder, { type, tokens, seed, flaw }, isLast, size) {
   }
 
   let litLens = [...range(0, 256), ...range(257, 286)];
-  let distances = range(0, 30);
+  let distances = range(0, DISTANCE_BASES.length);
   if (type === 'fixed') builder.fixed(isLast);
   else {
     litLens = [
@@ -199,8 +196,8 @@ function addBlock(builder, { type, tokens, seed, flaw }, isLast, size) {
   return size;
 }
 
-export function buildStream(plan) {
-  const builder = new StreamBuilder();
+export function buildStream(plan, dialect) {
+  const builder = new StreamBuilder(dialect);
   plan.reduce((size, block, index) => addBlock(builder, block, index === plan.length - 1, size), 0);
   return builder.bytes();
 }

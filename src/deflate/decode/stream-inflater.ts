@@ -42,7 +42,7 @@ class SharingInflater extends Inflater implements Tenant {
     this.slid += this.outputPos - history.length;
     this.outputPos = history.length;
     if (!this.cells) return;
-    workspace.hasFixedTables = false;
+    workspace.fixedTablesFor = 0;
     workspace.memory.cells.set(this.cells);
   }
 }

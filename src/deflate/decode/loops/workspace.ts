@@ -11,8 +11,8 @@ export class DecoderWorkspace extends Tenancy {
   readonly decodeFast: FastLoop;
   readonly buildTable: TableBuilder;
   readonly readCodeLengths: LengthsReader;
-  /** Whether the tables hold the fixed codes, which the next short stream then need not build. */
-  hasFixedTables: boolean = false;
+  /** If the tables hold the fixed codes, the window size of the decoder that built them; else 0. */
+  fixedTablesFor: number = 0;
 
   constructor(readonly memory: DecoderMemory) {
     super();
