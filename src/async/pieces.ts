@@ -1,3 +1,4 @@
+import { Cut, type Cutter } from '../deflate/encode/cutter.js';
 import { checkIntact } from '../io/arguments.js';
 import { NO_BYTES } from '../io/codec.js';
 
@@ -18,6 +19,8 @@ export class Pieces {
     private readonly pieceLength: number,
     private readonly maxHistory: number = 0,
     dictionary: Uint8Array = NO_BYTES,
+    /** With one, a piece ends at the last of its cuts that is sure to fit. */
+    private readonly cutter?: Cutter,
   ) {
     const history = dictionary.subarray(Math.max(dictionary.length - maxHistory, 0));
     this.buffer = new Uint8Array(maxHistory + pieceLength);
@@ -28,8 +31,9 @@ export class Pieces {
   /** Yields the pieces that `input` completes. A full piece waits for more: only then is it known not to be the last. */
   *add(input: Uint8Array): Generator<Piece, void, undefined> {
     for (let at = 0, { length } = input; at < length;) {
-      if (!this.room()) yield this.take();
-      const taken = checkIntact(input, length).subarray(at, at + this.room());
+      if (this.cutter ? this.cutter.isAtCut && this.room() < Cut.MostDistance : !this.room()) yield this.take();
+      const fitting = checkIntact(input, length).subarray(at, at + this.room());
+      const taken = fitting.subarray(0, this.cutter?.scan(fitting));
       this.buffer.set(taken, this.filled);
       this.filled += taken.length;
       at += taken.length;

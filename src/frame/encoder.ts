@@ -1,8 +1,9 @@
+import { Cutter } from '../deflate/encode/cutter.js';
 import { Deflater } from '../deflate/encode/deflater.js';
 import { DEFAULT_MEM_LEVEL, type Geometry, geometryOf, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
 import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
 import { type Resources, sharedResources } from '../deflate/encode/resources.js';
-import { checkInteger, checkObject } from '../io/arguments.js';
+import { checkBoolean, checkInteger, checkObject } from '../io/arguments.js';
 import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { type Lifetime, succeed } from '../io/lifetime.js';
@@ -44,6 +45,10 @@ export function geometryFor(options: DeflateOptions): Geometry {
   return geometryOf(windowSizeOf(options), checkInteger(memLevel, 'memLevel', 1, MAX_MEM_LEVEL));
 }
 
+export function cutterFor({ rsyncable = false }: DeflateOptions): Cutter | undefined {
+  return checkBoolean(rsyncable, 'rsyncable') ? new Cutter() : undefined;
+}
+
 /** The one encoder: header, body and trailer, for whichever format `frame` writes. */
 export class Encoder implements Codec {
   totalIn: number = 0;
@@ -73,7 +78,7 @@ export class Encoder implements Codec {
     this.settings = settingsOf(options);
     this.presetDictionary = copyDictionary(options.dictionary);
     const geometry = geometryFor(options);
-    this.deflater = new Deflater(resourcesFor(geometry, this.settings), geometry, this.settings);
+    this.deflater = new Deflater(resourcesFor(geometry, this.settings), geometry, this.settings, cutterFor(options));
     this.reset();
   }
 

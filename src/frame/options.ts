@@ -27,6 +27,8 @@ export interface DeflateOptions extends WindowOptions {
   strategy?: Strategy;
   /** 1 to 9, default 8. Each step down halves the hash table and the longest block. */
   memLevel?: number;
+  /** Keeps a change in the input from spreading through the output, which suits rsync and backups. */
+  rsyncable?: boolean;
 }
 
 export interface LimitOptions {

@@ -4,7 +4,7 @@ import { detectFormat } from '../codecs/auto-deframer.js';
 import { Level, STRATEGIES } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import { isPadding } from '../frame/decoder.js';
-import { geometryFor, settingsOf } from '../frame/encoder.js';
+import { cutterFor, geometryFor, settingsOf } from '../frame/encoder.js';
 import {
   checkDecoderOptions,
   checkEncoderOptions,
@@ -55,7 +55,7 @@ export function encodeOnHost(
   const { windowBits, memLevel, dictionary, header } = options;
   // zlib widens the smallest window.
   if (settings.level > Level.Best || windowSize === 1 << Limit.MinWindowBits) return undefined;
-  if (format === 'gzip' && dictionary !== undefined) return undefined;
+  if (cutterFor(options) || (format === 'gzip' && dictionary !== undefined)) return undefined;
   const input = textToBytes(data, 'input');
   const output = outputOf(options, input);
   let stream: Uint8Array = zlib[ENCODERS[format]](input, {

@@ -6,7 +6,7 @@ import { combineAdler32 } from '../checksum/adler32.js';
 import { combineCrc32 } from '../checksum/crc32-combine.js';
 import { createEncoder } from '../codecs/encoders.js';
 import { Limit } from '../deflate/format.js';
-import type { Framer } from '../frame/encoder.js';
+import { cutterFor, type Framer } from '../frame/encoder.js';
 import { copyDictionary, type DeflateOptions, type Format, windowSizeOf } from '../frame/options.js';
 import type { GzipOptions } from '../gz/framer.js';
 import { checkBoolean, checkIntact, type OwnedBytes } from '../io/arguments.js';
@@ -47,17 +47,17 @@ function planOneStream(format: Format, given: CompressAsyncOptions): Plan {
   // It checks the options here, not in a worker, and takes note of a dictionary.
   const encoder = createEncoder(format, { ...given, allocator: undefined });
   encoder.release();
-  const { level, strategy, windowBits, memLevel, dictionary } = given;
+  const { level, strategy, windowBits, memLevel, rsyncable, dictionary } = given;
   const frame = encoder.frame as Framer & { checksum: number };
   return {
-    pieces: new Pieces(PIECE_LENGTH, Limit.MaxDistance, copyDictionary(dictionary)),
+    pieces: new Pieces(PIECE_LENGTH, Limit.MaxDistance, copyDictionary(dictionary), cutterFor(given)),
     header: frame.header(encoder.settings, windowSizeOf(given)),
     jobFor: (piece, isLast) => ({
       type: 'deflate',
       ...piece,
       format,
       isLast,
-      options: { level, strategy, windowBits, memLevel },
+      options: { level, strategy, windowBits, memLevel, rsyncable },
     }),
     account(checksum, length): void {
       if (format !== 'raw')

@@ -3,6 +3,7 @@ import { Limit } from '../format.js';
 import type { Tenant } from '../tenancy.js';
 import { BitBuffer } from './blocks/bit-buffer.js';
 import { BlockEncoder } from './blocks/block-encoder.js';
+import type { Cutter } from './cutter.js';
 import { isWorthSplitting } from './entropy.js';
 import { type Geometry, Size } from './geometry.js';
 import { Method, type Settings } from './levels.js';
@@ -36,6 +37,7 @@ export class Deflater implements Tenant {
     private readonly resources: Resources,
     readonly geometry: Geometry,
     settings: Settings,
+    private readonly cutter: Cutter | undefined,
   ) {
     this.workspace = resources.workspace;
     this.window = new Window(resources, geometry);
@@ -50,6 +52,7 @@ export class Deflater implements Tenant {
     this.release();
     this.current = this.requested;
     this.flushed = Flush.None;
+    this.cutter?.reset();
     this.parser.restart(this.current);
   }
 
@@ -112,8 +115,11 @@ export class Deflater implements Tenant {
       else if (this.current !== this.requested) {
         if (unparsed) this.step();
         else this.switchSettings();
-      } else if (io.read < io.input.length) this.take(io);
-      else if (flush <= this.flushed) return Stop.NeedInput;
+      } else if (io.read < io.input.length) {
+        if (!this.cutter?.isAtCut) this.take(io);
+        else if (unparsed) this.step();
+        else this.cut();
+      } else if (flush <= this.flushed) return Stop.NeedInput;
       else if (unparsed) this.stepToFlush(flush);
       else this.flush(flush);
     }
@@ -132,10 +138,26 @@ export class Deflater implements Tenant {
 
   private take(io: Transfer): void {
     const input = io.input.subarray(io.read);
-    // A short write does not move the stream in only to add to its window.
-    const staysOut = this.workspace.tenant && this.workspace.tenant !== this && input.length < this.geometry.stepLength;
-    io.read += (staysOut && this.window.appendParked(input)) || this.enter().window.append(input, this.bytesToKeep());
+    if (this.cutter) {
+      const { window } = this.enter();
+      const appended = window.append(input, this.bytesToKeep());
+      const wanted = this.cutter.scan(input.subarray(0, appended));
+      window.end -= appended - wanted;
+      io.read += wanted;
+    } else {
+      // A short write does not move the stream in only to add to its window.
+      const staysOut =
+        this.workspace.tenant && this.workspace.tenant !== this && input.length < this.geometry.stepLength;
+      io.read += (staysOut && this.window.appendParked(input)) || this.enter().window.append(input, this.bytesToKeep());
+    }
     this.flushed = Flush.None;
+  }
+
+  /** After this, the output depends on nothing before the window. */
+  private cut(): void {
+    if (this.flushed < Flush.Sync) this.flush(Flush.Sync);
+    this.parser.restart(this.current);
+    this.cutter?.reset();
   }
 
   private stepToFlush(flush: Flush): void {

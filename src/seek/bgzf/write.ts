@@ -8,12 +8,13 @@ import { copyInto, type Encode, outputOf, type OutputOption } from '../../one-sh
 import { Bgzf, END_MARKER, SUBFIELD } from './format.js';
 
 /** BGZF has a header of its own, and no dictionary. */
-export type BgzipOptions = Omit<GzipOptions, 'header'>;
+export type BgzipOptions = Omit<GzipOptions, 'header' | 'rsyncable'>;
 
 /** Checks the options, and returns just those that a block needs. */
 export function blockOptionsOf(options: BgzipOptions): BgzipOptions {
   createEncoder('gzip', { ...checkObject(options, 'options'), allocator: undefined });
   if ((options as GzipOptions).header !== undefined) throw new TypeError('BGZF has no header of your choosing');
+  if ((options as GzipOptions).rsyncable) throw new TypeError('BGZF cannot be rsyncable: its blocks have a fixed size');
   const { level, strategy, windowBits, memLevel } = options;
   return { level, strategy, windowBits, memLevel };
 }
