@@ -204,3 +204,30 @@ describe('Decompress', () => {
     expect(() => decoder.setDictionary(text)).toThrow(TypeError);
   });
 });
+
+test('Decompress.reset changes the format, and keeps the options', () => {
+  const dictionary = Buffer.from('some words');
+  const decoder = new Decompress({ format: 'zlib', dictionary });
+  const output = new Uint8Array(99);
+  const streams = {
+    gzip: nodeZlib.gzipSync(dictionary),
+    deflate64: nodeZlib.deflateRawSync(dictionary, { dictionary }),
+    raw: nodeZlib.deflateRawSync(dictionary, { dictionary }),
+    auto: nodeZlib.deflateSync(dictionary, { dictionary }),
+  };
+  for (const [format, stream] of Object.entries(streams)) {
+    for (const argument of [format, undefined]) {
+      decoder.reset(argument);
+      expect(decoder.decompress(stream, output.fill(0))).toEqual({
+        status: 'stream-end',
+        read: stream.length,
+        written: 10,
+      });
+      expect(output.subarray(0, 10)).toEqual(dictionary);
+    }
+  }
+  expect(() => decoder.reset('zip')).toThrow(RangeError);
+  expect(() => new Decompress({ format: 'raw', allocator: (size) => new Uint8Array(size) }).reset('deflate64')).toThrow(
+    'allocator',
+  );
+});

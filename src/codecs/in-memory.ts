@@ -1,16 +1,17 @@
 import { adler32 } from '../checksum/sums.js';
-import { inflaterMemory } from '../deflate/decode/stream-inflater.js';
+import { createStreamInflater, inflaterMemory } from '../deflate/decode/stream-inflater.js';
 import { settingsFor, type Strategy } from '../deflate/encode/levels.js';
 import { deflaterMemory } from '../deflate/encode/own-resources.js';
 import type { Decoder } from '../frame/decoder.js';
 import { type Encoder, geometryFor, settingsOf } from '../frame/encoder.js';
-import type { Format } from '../frame/options.js';
+import { copyDictionary, type Format } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
 import {
   checkDecoderFormat,
   createDecoder,
+  createDeframer,
   type DecoderOptions,
   type DecompressFormat,
   gzipHeaderOf,
@@ -107,8 +108,14 @@ export class Decompress {
   /** @internal */
   readonly ownedCodec: Decoder;
 
+  private readonly options: DecoderOptions;
+
   constructor(options: DecompressOptions) {
     this.ownedCodec = createDecoder(checkDecoderFormat(checkObject(options, 'options').format), options);
+    this.options = {
+      ...options,
+      dictionary: options.format === 'gzip' ? undefined : copyDictionary(options.dictionary),
+    };
   }
 
   /** How many bytes a decoder with these options asks its `allocator` for. */
@@ -144,9 +151,20 @@ export class Decompress {
     }
   }
 
-  /** Starts a new stream with the same options. It also clears an error. */
-  reset(): void {
-    this.ownedCodec.reset();
+  /** Starts a new stream with the same options, in another `format` if one is given. It also clears an error. */
+  reset(format?: DecompressFormat): void {
+    const { ownedCodec: decoder, options } = this;
+    if (format !== undefined) {
+      const windowSize = windowSizeFor(checkDecoderFormat(format), options);
+      if (windowSize !== decoder.inflater.windowSize) {
+        if (options.allocator)
+          throw new RangeError('Deflate64 has memory of another size: with an allocator, make a new Decompress');
+        decoder.release();
+        decoder.inflater = createStreamInflater(windowSize, undefined);
+      }
+      decoder.frame = createDeframer(format, options.dictionary);
+    }
+    decoder.reset();
   }
 
   /** After `NEED_DICTIONARY`, carry on from `totalIn`. Returns the dictionary's Adler-32. */
