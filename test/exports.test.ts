@@ -18,14 +18,17 @@ const EXPORTS = {
     createUnzip fileSource`,
   './web': 'CompressionStream DecompressionStream compressChunks decompressChunks',
   './thread': THREAD,
-  './zstream': `GZheader MAX_MEM_LEVEL MAX_WBITS ZLIB_VERNUM ZLIB_VERSION ZStream Z_ASCII Z_BEST_COMPRESSION Z_BEST_SPEED Z_BINARY
-    Z_BLOCK Z_BUF_ERROR Z_DATA_ERROR Z_DEFAULT_COMPRESSION Z_DEFAULT_STRATEGY Z_DEFLATED Z_ERRNO Z_FILTERED Z_FINISH
-    Z_FIXED Z_FULL_FLUSH Z_HUFFMAN_ONLY Z_MEM_ERROR Z_NEED_DICT Z_NO_COMPRESSION Z_NO_FLUSH Z_NULL Z_OK Z_PARTIAL_FLUSH
-    Z_RLE Z_STREAM_END Z_STREAM_ERROR Z_SYNC_FLUSH Z_TEXT Z_TREES Z_UNKNOWN Z_VERSION_ERROR adler32 adler32_combine
-    compress compress2 compressBound crc32 crc32_combine deflate deflateBound deflateCopy deflateEnd deflateGetDictionary
-    deflateInit deflateInit2 deflateParams deflatePending deflatePrime deflateReset deflateSetDictionary deflateSetHeader
-    deflateTune inflate inflateBack inflateBackEnd inflateBackInit inflateCopy inflateEnd inflateGetDictionary
-    inflateGetHeader inflateInit inflateInit2 inflateMark inflatePrime inflateReset inflateReset2 inflateSetDictionary
+  './zstream': `GZheader MAX_MEM_LEVEL MAX_WBITS ZLIB_VERNUM ZLIB_VERSION ZStream Z_ASCII Z_BEST_COMPRESSION
+    Z_BEST_SPEED Z_BINARY Z_BLOCK Z_BUF_ERROR Z_DATA_ERROR Z_DEFAULT_COMPRESSION Z_DEFAULT_STRATEGY
+    Z_DEFLATED Z_ERRNO Z_FILTERED Z_FINISH Z_FIXED Z_FULL_FLUSH Z_HUFFMAN_ONLY Z_MEM_ERROR Z_NEED_DICT
+    Z_NO_COMPRESSION Z_NO_FLUSH Z_NULL Z_OK Z_PARTIAL_FLUSH Z_RLE Z_STREAM_END Z_STREAM_ERROR Z_SYNC_FLUSH
+    Z_TEXT Z_TREES Z_UNKNOWN Z_VERSION_ERROR adler32 adler32_combine adler32_z compress compress2
+    compressBound crc32 crc32_combine crc32_combine_gen crc32_combine_op crc32_z deflate deflateBound
+    deflateCopy deflateEnd deflateGetDictionary deflateInit deflateInit2 deflateInit2_ deflateInit_
+    deflateParams deflatePending deflatePrime deflateReset deflateResetKeep deflateSetDictionary
+    deflateSetHeader deflateTune inflate inflateBack inflateBackEnd inflateBackInit inflateBackInit_
+    inflateCopy inflateEnd inflateGetDictionary inflateGetHeader inflateInit inflateInit2 inflateInit2_
+    inflateInit_ inflateMark inflatePrime inflateReset inflateReset2 inflateResetKeep inflateSetDictionary
     inflateSync inflateSyncPoint inflateValidate uncompress uncompress2 zError zlibVersion`,
   './worker': 'registerTasks',
   './seek': 'BgzipStream GzIndex bgzip buildIndex openGzip',

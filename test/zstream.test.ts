@@ -300,3 +300,55 @@ describe('zalloc and zfree', () => {
     },
   );
 });
+
+test('the spellings with an underscore check the version', () => {
+  for (const [name, ...args] of [
+    ['deflateInit_', 6],
+    ['deflateInit2_', 6, 8, 15, 8, 0],
+    ['inflateInit_'],
+    ['inflateInit2_', 31],
+    ['inflateBackInit_', 8, new Uint8Array(256)],
+  ]) {
+    const statuses = [[z.ZLIB_VERSION], ['1.2.11', 112], ['2.0', 112], [null, 112], ['1.3', 5]].map((version) =>
+      z[name](new z.ZStream(), ...args, ...version),
+    );
+    expect(statuses).toEqual([z.Z_OK, z.Z_OK, z.Z_VERSION_ERROR, z.Z_VERSION_ERROR, z.Z_VERSION_ERROR]);
+  }
+});
+
+test("the checksum variants give libz's values", () => {
+  const [first, second] = [Buffer.from('12345'), Buffer.from('6789')];
+  expect([z.crc32_combine_gen(0), z.crc32_combine_gen(4)]).toEqual([0x80000000, 0xedb88320]);
+  expect(z.crc32_combine_op(z.crc32_z(0, first, 5), z.crc32_z(0, second), z.crc32_combine_gen(4))).toBe(0xcbf43926);
+  expect(z.adler32_z(z.adler32_z(1, first), second, 4)).toBe(0x091e01de);
+});
+
+test('inflateResetKeep keeps the window, and deflateResetKeep starts a new stream', () => {
+  const words = Buffer.from('words that come again');
+  const run = (strm, call, input) => {
+    Object.assign(strm, {
+      input,
+      next_in: 0,
+      avail_in: input.length,
+      output: new Uint8Array(99),
+      next_out: 0,
+      avail_out: 99,
+    });
+    return call(strm, z.Z_FINISH) === z.Z_STREAM_END && strm.output.subarray(0, strm.total_out);
+  };
+  for (const [reset, expected] of [
+    [z.inflateResetKeep, words],
+    [z.inflateReset, false],
+  ]) {
+    const strm = new z.ZStream();
+    expect([reset(strm), z.inflateInit2(strm, -15)]).toEqual([z.Z_STREAM_ERROR, z.Z_OK]);
+    run(strm, z.inflate, nodeZlib.deflateRawSync(words));
+    reset(strm);
+    expect(run(strm, z.inflate, nodeZlib.deflateRawSync(words, { dictionary: words }))).toEqual(expected);
+  }
+  const strm = new z.ZStream();
+  z.deflateInit(strm, 6);
+  run(strm, z.deflate, words);
+  z.deflateResetKeep(strm);
+  expect(nodeZlib.inflateSync(run(strm, z.deflate, words))).toEqual(words);
+});

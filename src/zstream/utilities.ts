@@ -1,5 +1,5 @@
 import { Adler, combineAdler32, updateAdler32 } from '../checksum/adler32.js';
-import { combineCrc32 } from '../checksum/crc32-combine.js';
+import { combineCrc32, combineShifted, crc32Shift } from '../checksum/crc32-combine.js';
 import { updateCrc32 } from '../checksum/crc32.js';
 import { checkInteger, toBytes } from '../io/arguments.js';
 import { Z_NEED_DICT, ZLIB_VERSION } from './constants.js';
@@ -45,4 +45,20 @@ export function adler32_combine(adler1: number, adler2: number, len2: number): n
 
 export function crc32_combine(crc1: number, crc2: number, len2: number): number {
   return combineCrc32(crc1, crc2, len2);
+}
+
+/** `adler32`, whose length zlib takes here as a `size_t`. */
+export const adler32_z: typeof adler32 = adler32;
+
+/** `crc32`, likewise. */
+export const crc32_z: typeof crc32 = crc32;
+
+/** What `crc32_combine_op` needs in order to append `len2` bytes. */
+export function crc32_combine_gen(len2: number): number {
+  return crc32Shift(len2);
+}
+
+/** `crc32_combine`, for a length that comes up often. */
+export function crc32_combine_op(crc1: number, crc2: number, op: number): number {
+  return combineShifted(crc1, crc2, op);
 }
