@@ -6,7 +6,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import nodeZlib from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Decompress, FlateError, gzip, readToEnd } from '../src/index.js';
-import { openGunzip, openGzip } from '../src/thread/node/file-tasks.js';
+import { openGunzipSource, openGzipSink } from '../src/thread/node/file-tasks.js';
 import * as inNode from '../src/thread/node/index.js';
 import { Pool } from '../src/thread/pool.js';
 import { serve } from '../src/thread/serve.js';
@@ -150,14 +150,14 @@ describe('file tasks', () => {
 
   test('their two halves work on one thread too', () => {
     const path = join(temporaryFolder(), 'file.gz');
-    const sink = openGzip(path);
+    const sink = openGzipSink(path);
     expect([sink.write(data), sink.flush(), sink.finish().totalIn, sink.close()]).toEqual([
       data.length,
       undefined,
       data.length,
       undefined,
     ]);
-    const source = openGunzip(path);
+    const source = openGunzipSource(path);
     expect(readToEnd(source)).toEqual(data);
     source.close();
   });

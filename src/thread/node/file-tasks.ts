@@ -18,7 +18,7 @@ function isNamedPipe(path: string): boolean {
   return statSync(path, { throwIfNoEntry: false })?.isFIFO() ?? false;
 }
 
-export function openGunzip(
+export function openGunzipSource(
   path: string,
   options?: GunzipOptions,
 ): (Read | AsyncIterable<Uint8Array>) & { close(): void } {
@@ -45,7 +45,7 @@ function createFile(path: string): FileWriter {
   }
 }
 
-export function openGzip(path: string, options?: GzipOptions): Sink {
+export function openGzipSink(path: string, options?: GzipOptions): Sink {
   const file = createFile(path);
   const encoder = new GzEncoder(file, options);
   return {

@@ -18,7 +18,7 @@ function fileTask(name: string, path: string | URL, options: unknown): Task {
 /** A task for `reader` that decodes every member of a gzip file. */
 export function gunzipFile(path: string | URL, options?: GunzipOptions): Task {
   createDecoder('gzip', options);
-  return fileTask('openGunzip', path, options);
+  return fileTask('openGunzipSource', path, options);
 }
 
 /**
@@ -26,5 +26,5 @@ export function gunzipFile(path: string | URL, options?: GunzipOptions): Task {
  */
 export function gzipFile(path: string | URL, options?: GzipOptions): Task {
   createEncoder('gzip', options);
-  return fileTask('openGzip', path, options);
+  return fileTask('openGzipSink', path, options);
 }

@@ -1,9 +1,9 @@
 import { parentPort } from 'node:worker_threads';
 import { serve } from '../serve.js';
 import { FILE_TASKS, type TaskModules } from '../task-modules.js';
-import { openGunzip, openGzip } from './file-tasks.js';
+import { openGunzipSource, openGzipSink } from './file-tasks.js';
 
-const modules: TaskModules = new Map([[FILE_TASKS, { openGunzip, openGzip }]]);
+const modules: TaskModules = new Map([[FILE_TASKS, { openGunzipSource, openGzipSink }]]);
 
 parentPort?.on(
   'message',
