@@ -113,15 +113,15 @@ describe.skipIf(!hasGnuGzip)('as GNU gzip does', () => {
     expect(Boolean(actual.stderr)).toBe(expected.stderr.length > 0);
   });
 
-  test.for(['-l', '-lv', '-lq', '-lN'])('%s lists the same but for the ratio', async (option) => {
+  test.for(['-l', '-lv', '-lq', '-lN'])('%s lists the same', async (option) => {
     const folder = folderWith({ 'a.gz': named, 'b.gz': packed });
-    const withoutRatios = (table) =>
+    const withoutDates = (table) =>
       table
         .toString()
-        .replace(/ +-?[\d.]+%/g, '')
+
         .replace(/\w{3} +\d+ \d\d:\d\d/g, 'date');
     const { stdout } = spawnSync('gzip', [option, join(folder, 'a.gz'), join(folder, 'b.gz')]);
-    expect(withoutRatios((await flate2(folder, `${option} @a.gz @b.gz`)).stdout)).toBe(withoutRatios(stdout));
+    expect(withoutDates((await flate2(folder, `${option} @a.gz @b.gz`)).stdout)).toBe(withoutDates(stdout));
   });
 });
 

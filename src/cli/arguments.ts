@@ -1,6 +1,6 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
+import type { DecompressFormat } from '../codecs/decoders.js';
 import { Level } from '../deflate/encode/levels.js';
-import type { Format } from '../frame/options.js';
 import { checkChoice, checkInteger } from '../io/arguments.js';
 
 export const HELP: string = `Usage: flate2 [option]... [file]...
@@ -13,14 +13,20 @@ Compress or decompress files in place. With no file, or with -, use standard inp
   -l, --list          list sizes and names
   -n, --no-name       neither save nor restore the name and time (the default when decompressing)
   -N, --name          save or restore them (the default when compressing)
-  -p, --processes N   compress gzip on N threads (default: all cores, for large inputs)
-  -q, --quiet         print no warnings and no progress
+  -p, --processes N   work on N threads (default: all cores, for large inputs)
+    -q, --quiet          print no warnings and no progress; also --silent
+  -r, --recursive      work on the files in folders, following no links
+
   -S, --suffix SUF    use SUF instead of .gz
   -t, --test          check that the files decode
   -v, --verbose       print sizes and speed
   -1 ... -9           from fastest (--fast) to dense (--best); the default is -6
   -10, -11, -12       densest, and slow; also --level N
-      --format FMT    gzip (the default), zlib (.zz) or raw (.deflate); to decompress, also auto
+      --format FMT    gzip (the default), bgzf, zlib (.zz) or raw (.deflate); to decompress, also auto or deflate64
+      --index          write an index beside each gzip file; any other file is compressed first
+      --range A:B      with -dc, write only the bytes from A up to B; either may be left out
+      --rsyncable      keep a change in the input from spreading through the output
+      --synchronous    sync each output to the disk before removing its input (always done)
   -h, --help          print this help
   -V, --version       print the version
 
@@ -38,7 +44,13 @@ export interface Command {
   verbosity: 'quiet' | 'normal' | 'verbose';
   level: number;
   threads: number | undefined;
-  format: Format | 'auto' | undefined;
+  format: DecompressFormat | undefined;
+  /** BGZF's `format` is gzip. */
+  bgzf: boolean;
+  rsyncable: boolean;
+  recursive: boolean;
+  writesIndex: boolean;
+  range: [start: number, end: number] | undefined;
   suffix: string | undefined;
 }
 
@@ -55,6 +67,12 @@ const OPTIONS: NonNullable<ParseArgsConfig['options']> = {
   'no-name': flag('n'),
   name: flag('N'),
   quiet: flag('q'),
+  silent: flag(),
+  recursive: flag('r'),
+  rsyncable: flag(),
+  synchronous: flag(),
+  index: flag(),
+  range: { type: 'string' },
   test: flag('t'),
   verbose: flag('v'),
   fast: flag(),
@@ -73,10 +91,18 @@ function parseInteger(text: string, name: string, min: number, max?: number): nu
   return checkInteger(Number(text), name, min, max);
 }
 
+function parseRange(text: string): [number, number] {
+  const [first, second, ...more] = text.split(':');
+  if (second === undefined || more.length)
+    throw new RangeError(`--range must be START:END, not ${JSON.stringify(text)}`);
+  const start = parseInteger(first || '0', "the range's start", 0);
+  return [start, second ? parseInteger(second, "the range's end", start) : Infinity];
+}
+
 /** Throws if the arguments make no sense. Of two options that contradict each other, the later wins. */
 export function parseCommand(args: string[]): Command {
   const { values, positionals, tokens } = parseArgs({ args, options: OPTIONS, allowPositionals: true, tokens: true });
-  const { suffix, format, processes } = values as Record<string, string | undefined>;
+  const { suffix, format, processes, range } = values as Record<string, string | undefined>;
   const isSet = (...names: string[]): boolean => names.some((name) => name in values);
   const actions = ['help', 'version', 'list', 'test'] as const;
   const action = actions.find((name) => isSet(name)) ?? (isSet('decompress', 'uncompress') ? 'decompress' : 'compress');
@@ -89,7 +115,7 @@ export function parseCommand(args: string[]): Command {
     if (token.kind !== 'option') continue;
     const { name, index, value } = token;
     if (name === 'name' || name === 'no-name') usesName = name === 'name';
-    if (name === 'quiet' || name === 'verbose') verbosity = name;
+    if (name === 'quiet' || name === 'silent' || name === 'verbose') verbosity = name === 'verbose' ? name : 'quiet';
     level = { level: value, fast: '1', best: '9' }[name] ?? level;
     // parseArgs reads -12 as -1 -2.
     const isDigit = /^\d$/.test(name);
@@ -98,9 +124,15 @@ export function parseCommand(args: string[]): Command {
   }
 
   if (format !== undefined)
-    checkChoice(format, '--format', ['gzip', 'zlib', 'raw', ...(action === 'compress' ? [] : ['auto'])]);
+    checkChoice(format, '--format', [
+      'gzip',
+      'bgzf',
+      'zlib',
+      'raw',
+      ...(action === 'compress' ? [] : ['auto', 'deflate64']),
+    ]);
   if (suffix === '' || /[/\\]/.test(suffix ?? '')) throw new RangeError(`invalid suffix ${JSON.stringify(suffix)}`);
-  return {
+  return checkCombination({
     action,
     files: positionals.length ? positionals : ['-'],
     toStdout: isSet('stdout', 'to-stdout'),
@@ -110,7 +142,23 @@ export function parseCommand(args: string[]): Command {
     verbosity,
     level: parseInteger(level, 'the level', 0, Level.Densest),
     threads: processes === undefined ? undefined : parseInteger(processes, '--processes', 1),
-    format: format as Command['format'],
+    format: format === 'bgzf' ? 'gzip' : (format as Command['format']),
+    bgzf: format === 'bgzf',
+    rsyncable: isSet('rsyncable'),
+    recursive: isSet('recursive'),
+    writesIndex: isSet('index'),
+    range: range === undefined ? undefined : parseRange(range),
     suffix,
-  };
+  });
+}
+
+function checkCombination(command: Command): Command {
+  const { action, toStdout, files, format = 'gzip', range, writesIndex } = command;
+  if ((range || writesIndex) && (format !== 'gzip' || files.includes('-')))
+    throw new RangeError(`${range ? '--range' : '--index'} needs the name of a file, and gzip or BGZF`);
+  if (range && (action !== 'decompress' || !toStdout)) throw new RangeError('--range needs -dc');
+  if (writesIndex && (action !== 'compress' || toStdout))
+    throw new RangeError('--index does not go with -c, -d, -l or -t');
+  if (command.bgzf && command.rsyncable) throw new RangeError('BGZF cannot be rsyncable');
+  return command;
 }

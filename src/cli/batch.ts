@@ -1,14 +1,16 @@
-import { type BigIntStats, closeSync, fstatSync, lstatSync, openSync, statSync, unlinkSync } from 'node:fs';
+import { type BigIntStats, constants, lstatSync, readdirSync, statSync, unlinkSync } from 'node:fs';
 import { crc32 } from '../checksum/sums.js';
 import { hasCode } from '../io/traits.js';
+import { buildIndex } from '../seek/indexes/build.js';
 import type { Command } from './arguments.js';
 import { type Conversion, convert } from './convert.js';
-import { OutputError, readChunks, STDOUT, writeFully } from './descriptors.js';
-import type { Input } from './input.js';
+import { OutputError, STDOUT, writeFully } from './descriptors.js';
+import { type FileInput, type Input, withInput } from './input.js';
 import type { ListedFile } from './listing.js';
-import { recognise, storedPath, suffixToWrite } from './names.js';
+import { compressedSuffix, recognise, storedPath, suffixToWrite } from './names.js';
 import { exists, NANOSECONDS_PER_SECOND, PendingFile } from './output.js';
-import { raw } from './raw-names.js';
+import { indexPath, isGzip, sourceOf } from './random-access.js';
+import { nameFromBytes, raw } from './raw-names.js';
 import { describeError, type Reporter, type Stdio } from './reporter.js';
 import { SignalGuard } from './signals.js';
 
@@ -38,7 +40,8 @@ export class Batch {
     }
   }
 
-  private async process(file: string): Promise<void> {
+  /** `isFound` says that the file was found in a folder, and not named by the user. */
+  private async process(file: string, isFound: boolean = false): Promise<void> {
     const { command, reporter } = this;
     let name = file === '-' ? 'stdin' : file;
     reporter.startFile();
@@ -46,7 +49,8 @@ export class Batch {
       if (file === '-') return await this.processStdin();
       const withSuffix = file + suffixToWrite(command);
       if (command.action !== 'compress' && !exists(file) && exists(withSuffix)) name = withSuffix;
-      await this.processFile(name);
+      if (command.recursive && lstatSync(raw(name)).isDirectory()) await this.processFolder(name);
+      else if (!isFound || this.isWanted(name)) await this.processFile(name, isFound);
     } catch (error) {
       if (error instanceof OutputError) {
         if (error.path === STDOUT && (file === '-' || !this.isInPlace())) throw error;
@@ -72,7 +76,27 @@ export class Batch {
     await this.stream({ name: 'stdin', chunks: stdio.input() });
   }
 
-  private async processFile(name: string): Promise<void> {
+  private async processFolder(folder: string): Promise<void> {
+    const names = readdirSync(raw(folder), 'buffer').map(nameFromBytes).sort();
+    for (const name of names) await this.process(`${folder.replace(/\/$/, '')}/${name}`, true);
+  }
+
+  /** For a file in a folder. As in gzip, one with the wrong suffix for the job is passed over in silence. */
+  private isWanted(name: string): boolean {
+    const { command, reporter } = this;
+    const stats = lstatSync(raw(name));
+    if (!stats.isFile()) {
+      reporter.warn(
+        `${name} is ${stats.isSymbolicLink() ? 'a symbolic link' : 'not a directory or a regular file'} -- ignored`,
+      );
+      return false;
+    }
+    if (command.toStdout && command.action !== 'test' && command.action !== 'list') return true;
+    if (command.action !== 'compress') return recognise(name, command) !== undefined;
+    return command.writesIndex ? !name.endsWith('.gzi') : command.force || !compressedSuffix(name, command);
+  }
+
+  private async processFile(name: string, isFound: boolean): Promise<void> {
     const { command, reporter } = this;
     const isInPlace = this.isInPlace();
     if (isInPlace && !command.force && lstatSync(raw(name)).isSymbolicLink()) {
@@ -80,18 +104,40 @@ export class Batch {
     }
     const found = statSync(raw(name), { bigint: true });
     if (found.isDirectory()) return reporter.warn(`${name} is a directory -- ignored`);
+    const flags = constants.O_RDONLY | (isFound ? constants.O_NOFOLLOW : 0);
+    if (command.writesIndex && found.isFile() && (await withInput(name, flags, isGzip)))
+      return await this.writeIndex(name);
     const objection = isInPlace && objectionToReplacing(found, command.force);
     if (objection) return reporter.warn(`${name} ${objection}`);
     const target = isInPlace ? this.targetFor(name) : '';
     if (target === undefined) return;
 
-    const fd = openSync(raw(name), 'r');
-    const input = { name, stats: fstatSync(fd, { bigint: true }), chunks: readChunks(fd) };
-    try {
-      await (isInPlace ? this.replace(input, target) : this.stream(input));
-    } finally {
-      closeSync(fd);
-    }
+    if (!isInPlace) return await withInput(name, flags, (input) => this.stream(input));
+    if ((await withInput(name, flags, (input) => this.replace(input, target))) && command.writesIndex)
+      await this.writeIndex(target);
+  }
+
+  private writeIndex(name: string): Promise<void> {
+    const { command, reporter } = this;
+    return withInput(name, constants.O_RDONLY, async (input) => {
+      const index = await buildIndex(sourceOf(input), {
+        onProgress: ({ read, total }) => reporter.progress(name, read, total),
+      });
+      reporter.endProgress();
+      const path = indexPath(name, index.format);
+      const output = new PendingFile(path, this.signals, reporter);
+      try {
+        await output.write(index.toBytes());
+        if (!(await output.commit(path, input.stats, command.force))) this.refuse(path);
+      } finally {
+        output.dispose();
+      }
+    });
+  }
+
+  private refuse(path: string): false {
+    this.reporter.warn(`${path} already exists; not overwritten`);
+    return false;
   }
 
   /** The output's path by the input's name, or `undefined` after saying why there is none. */
@@ -99,10 +145,9 @@ export class Batch {
     const { command, reporter } = this;
     const known = recognise(name, command);
     if (command.action === 'compress') {
-      const suffix = suffixToWrite(command);
-      const looksCompressed = known && (known.format === (command.format ?? 'gzip') || known.suffix === suffix);
-      if (command.force || !looksCompressed) return name + suffix;
-      reporter.note(`${name} already has ${known.suffix} suffix -- unchanged`);
+      const suffix = compressedSuffix(name, command);
+      if (command.force || !suffix) return name + suffixToWrite(command);
+      reporter.note(`${name} already has ${suffix} suffix -- unchanged`);
     } else if (known) return known.plainPath;
     else if (command.verbosity !== 'quiet') reporter.warn(`${name}: unknown suffix -- ignored`);
     return undefined;
@@ -127,20 +172,19 @@ export class Batch {
     this.listed.push({ ...result, name: path, crc, mtime: new Date(Number(mtimeNs) / 1e6) });
   }
 
-  /** The input goes only once the output is complete, on the disk, and under its own name. */
-  private async replace(input: Input & { stats: BigIntStats }, target: string): Promise<void> {
+  /** The input goes only once the output is complete, on the disk, and under its own name. Returns whether it is. */
+  private async replace(input: FileInput, target: string): Promise<boolean> {
     const { command, reporter } = this;
     const { name, stats } = input;
-    const refuse = (path: string): void => reporter.warn(`${path} already exists; not overwritten`);
     const mayBeRenamed = command.action === 'decompress' && command.usesName;
-    if (!mayBeRenamed && !command.force && exists(target)) return refuse(target);
+    if (!mayBeRenamed && !command.force && exists(target)) return this.refuse(target);
 
     const output = new PendingFile(target, this.signals, reporter);
     try {
       const result = await convert(input, command, reporter, (bytes) => output.write(bytes));
       const { path, mtimeNs } = this.restored(input, result, target);
       if (exists(path) && isSameFile(path, name)) throw new Error('the output would replace the input');
-      if (!(await output.commit(path, { ...stats, mtimeNs }, command.force))) return refuse(path);
+      if (!(await output.commit(path, { ...stats, mtimeNs }, command.force))) return this.refuse(path);
 
       const now = statSync(raw(name), { bigint: true });
       const hasChanged = now.size !== stats.size || now.mtimeNs !== stats.mtimeNs || now.ino !== stats.ino;
@@ -149,6 +193,7 @@ export class Batch {
       const keeps = command.keep || hasChanged || result.hasTrailingData;
       if (!keeps) unlinkSync(raw(name));
       reporter.summary(name, result.plain, result.compressed, ` -- ${keeps ? 'created' : 'replaced with'} ${path}`);
+      return true;
     } finally {
       output.dispose();
     }

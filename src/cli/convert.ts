@@ -11,6 +11,7 @@ import type { Command } from './arguments.js';
 import { Decoding } from './decoding.js';
 import type { Input } from './input.js';
 import { NANOSECONDS_PER_SECOND } from './output.js';
+import { decodeOnAllCores, readRange } from './random-access.js';
 import { raw } from './raw-names.js';
 import type { Reporter } from './reporter.js';
 
@@ -22,6 +23,8 @@ export interface Conversion {
   compressed: number;
   /** The first member's. */
   header: GzHeader | undefined;
+  /** What gzip leaves out of its ratio: the header and trailer of a file's only member. */
+  frameLength: number;
   hasTrailingData: boolean;
 }
 
@@ -41,8 +44,23 @@ export async function convert(input: Input, command: Command, reporter: Reporter
 
   const decoding = command.action === 'compress' ? undefined : new Decoding(input, command);
   let hasTrailingData = false;
-  try {
+  async function* converted(): AsyncGenerator<Uint8Array> {
+    if (command.range) return yield* readRange(input, command.range, reporter);
+    // -t and -l must see every header and trailer, and -N the first header.
+    const mayUseCores = decoding?.format === 'gzip' && command.action === 'decompress' && !command.usesName;
+    if (
+      mayUseCores &&
+      (yield* decodeOnAllCores(input, command, (progress) => reporter.progress(input.name, progress.read, size)))
+    )
+      return;
+    let repeated = written;
     for await (const chunk of runStage(decoding ?? compressing(input, command), counted())) {
+      yield chunk.subarray(Math.min(repeated, chunk.length));
+      repeated = Math.max(repeated - chunk.length, 0);
+    }
+  }
+  try {
+    for await (const chunk of converted()) {
       written += chunk.length;
       await emit(chunk);
     }
@@ -54,12 +72,13 @@ export async function convert(input: Input, command: Command, reporter: Reporter
     reporter.endProgress();
   }
   const [plain, compressed] = decoding ? [written, size || read] : [read, written];
-  return { plain, compressed, header: decoding?.firstHeader, hasTrailingData };
+  return { plain, compressed, header: decoding?.firstHeader, frameLength: decoding?.frameLength ?? 0, hasTrailingData };
 }
 
 /** Gzip is always cut into the same pieces, so the number of threads never changes the output. */
-function compressing({ name, stats }: Input, { format = 'gzip', level, threads, usesName }: Command): Stage {
-  if (format !== 'gzip') return new CodecStage(createEncoder(format as Format, { level }));
+function compressing({ name, stats }: Input, command: Command): Stage {
+  const { format = 'gzip', level, threads, usesName, bgzf, rsyncable } = command;
+  if (format !== 'gzip') return new CodecStage(createEncoder(format as Format, { level, rsyncable }));
   const header: GzHeaderOptions = {};
   if (usesName && stats) {
     const mtime = Number(stats.mtimeNs / NANOSECONDS_PER_SECOND);
@@ -67,5 +86,10 @@ function compressing({ name, stats }: Input, { format = 'gzip', level, threads, 
     header.mtime = mtime === mtime >>> 0 ? mtime : 0;
   }
   const isSmall = stats?.isFile() && stats.size < MIN_PARALLEL_SIZE && level < 10;
-  return new ParallelEncoder(POOL, 'gzip', { level, header, threads }, threads === undefined ? isSmall : threads === 1);
+  return new ParallelEncoder(
+    POOL,
+    'gzip',
+    { level, threads, rsyncable, ...(bgzf ? { bgzf } : { header }) },
+    threads === undefined ? isSmall : threads === 1,
+  );
 }

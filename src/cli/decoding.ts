@@ -1,7 +1,9 @@
 import { type Chunks, CodecStage, type Stage } from '../async/stage.js';
-import { createDecoder, gzipHeaderOf } from '../codecs/decoders.js';
+import { createDecoder, type DecoderFormat, gzipHeaderOf } from '../codecs/decoders.js';
 import { type Decoder, Extent, isPadding, Phase } from '../frame/decoder.js';
+import type { Format } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
+import { GzipLimit } from '../gz/header.js';
 import { Flush, NO_BYTES, transfer } from '../io/codec.js';
 import { GzipMagic } from '../io/signature.js';
 import { BUFFER_SIZE } from '../io/traits.js';
@@ -9,9 +11,14 @@ import type { Command } from './arguments.js';
 import type { Input } from './input.js';
 import { recognise } from './names.js';
 
+/** What a file may hold whose suffix names a format. gzip's magic cannot begin either of the others. */
+const FORMATS_BY_NAME: Readonly<Record<Format, DecoderFormat>> = { gzip: 'gzip', zlib: 'zlib-or-gzip', raw: 'auto' };
+
 /** A decoder that notes the first header and, like `zcat -f`, can pass through what is not gzip. */
 export class Decoding implements Stage {
+  readonly format: DecoderFormat;
   firstHeader: GzHeader | undefined = undefined;
+  private firstHeaderLength: number = 0;
   private readonly decoder: Decoder;
   private readonly stage: Stage;
   private readonly mayPassThrough: boolean;
@@ -24,11 +31,16 @@ export class Decoding implements Stage {
   private hasSeenMember: boolean = false;
 
   constructor({ name, stats }: Input, command: Command) {
-    const format = command.format ?? recognise(name, command)?.format ?? 'gzip';
+    const format = (this.format = command.format ?? FORMATS_BY_NAME[recognise(name, command)?.format ?? 'gzip']);
     const isCat = command.force && command.action === 'decompress' && (command.toStdout || !stats);
     this.mayPassThrough = isCat && format === 'gzip';
     this.decoder = createDecoder(format, {}, this.mayPassThrough ? Extent.OneStream : Extent.WholeInput);
     this.stage = new CodecStage(this.decoder);
+  }
+
+  get frameLength(): number {
+    const isOnlyMember = this.firstHeader && this.firstHeader === gzipHeaderOf(this.decoder);
+    return isOnlyMember ? this.firstHeaderLength + GzipLimit.TrailerLength : 0;
   }
 
   process(input: Uint8Array, flush: Flush): Chunks {
@@ -41,6 +53,7 @@ export class Decoding implements Stage {
     for (; at < input.length && this.decoder.phase === Phase.Header && !this.firstHeader; at++) {
       yield* this.stage.process(input.subarray(at, at + 1), Flush.None);
       this.firstHeader = gzipHeaderOf(this.decoder);
+      this.firstHeaderLength = this.decoder.totalIn;
     }
     yield* this.stage.process(input.subarray(at), flush);
   }

@@ -2,6 +2,7 @@ import { fstatSync, read, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { backOff } from '../async/event-loop.js';
 import { hasCode } from '../io/traits.js';
+import type { RandomSource } from '../seek/source.js';
 
 // Node's own standard streams will not do: stdin is empty for kinds of descriptor that it does not know, such as a
 // disk, and stdout overlooks a short write to a file.
@@ -53,4 +54,16 @@ export async function* readChunks(fd: number): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(fstatSync(fd).isSocket() ? Transfer.SocketRead : Transfer.Read);
   const readSome = async (): Promise<number> => (await promisify(read)(fd, buffer, 0, buffer.length, null)).bytesRead;
   for (let count; (count = await patiently(readSome));) yield buffer.subarray(0, count);
+}
+
+/** Reading it leaves the descriptor's position alone. */
+export function descriptorSource(fd: number, size: number): RandomSource {
+  return {
+    size,
+    isLocal: true,
+    async readAt(position, length): Promise<Uint8Array> {
+      const { buffer, bytesRead } = await promisify(read)(fd, new Uint8Array(length), 0, length, position);
+      return buffer.subarray(0, bytesRead);
+    },
+  };
 }

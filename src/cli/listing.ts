@@ -6,6 +6,7 @@ export interface ListedFile {
   name: string;
   compressed: number;
   plain: number;
+  frameLength: number;
   crc: number;
   mtime: Date;
 }
@@ -25,15 +26,19 @@ function columns(compressed: number | string, plain: number | string, ratio: str
 /** The table of `-l`, in gzip's layout. The sizes come from decoding, so they hold past 4 GiB and across members. */
 export function formatListing(files: readonly ListedFile[], verbosity: Command['verbosity']): string {
   const prefix = (text: string): string => (verbosity === 'verbose' ? text.padEnd(28) : '');
-  const row = (compressed: number, plain: number, name: string): string =>
-    columns(compressed, plain, savedPercent(plain, compressed), name);
+  const row = (compressed: number, plain: number, name: string, frameLength: number): string =>
+    columns(compressed, plain, savedPercent(plain, compressed - frameLength), name);
   const total = (field: 'compressed' | 'plain'): number => files.reduce((sum, file) => sum + file[field], 0);
 
-  const rows = files.map((file) => prefix(details(file)) + row(file.compressed, file.plain, file.name));
+  const rows = files.map(
+    (file) => prefix(details(file)) + row(file.compressed, file.plain, file.name, file.frameLength),
+  );
   if (verbosity === 'quiet' || !files.length) return rows.join('');
   rows.unshift(
     prefix('method  crc     date  time') + columns('compressed', 'uncompressed', 'ratio', 'uncompressed_name'),
   );
-  if (files.length > 1) rows.push(prefix('') + row(total('compressed'), total('plain'), '(totals)'));
+  // gzip takes only the last file's frame off the total.
+  if (files.length > 1)
+    rows.push(prefix('') + row(total('compressed'), total('plain'), '(totals)', files[files.length - 1].frameLength));
   return rows.join('');
 }

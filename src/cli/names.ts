@@ -34,6 +34,14 @@ export function recognise(path: string, command: Command): CompressedName | unde
   return row && { suffix: row[0], format: row[1], plainPath: path.slice(0, -row[0].length) + row[2] };
 }
 
+/** The suffix by which `path` seems to be compressed already, in the way that `command` would do it. */
+export function compressedSuffix(path: string, command: Command): string | undefined {
+  const known = recognise(path, command);
+  return known?.format === (command.format ?? 'gzip') || known?.suffix === suffixToWrite(command)
+    ? known?.suffix
+    : undefined;
+}
+
 /** Where a name from a header leads: beside the input, whatever folders it names. `undefined` if it names no file. */
 export function storedPath(input: string, stored: string | undefined): string | undefined {
   const name = stored?.split(/[/\\]/).at(-1);

@@ -30,6 +30,9 @@ const ERASE_LINE: string = '\r\x1b[K';
 const ADVICE: readonly (readonly [string, string])[] = [
   ['use unzlib', 'use --format zlib'],
   ['use gunzip', 'use --format gzip'],
+  ['use inflate64', 'use --format deflate64'],
+  ['build the index again, or open the file without one', 'replace it with -f --index, or delete it'],
+  ['requireEnd: false reads', 'without --range or --index, -d reads'],
 ];
 
 export function describeError(error: unknown): string {
