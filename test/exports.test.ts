@@ -1,5 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 // Every name here is a promise to users: add to these lists with care, and never take from them.
@@ -54,4 +57,28 @@ test.for(Object.entries(EXPORTS))('%s exports exactly its list, by import and by
 
 test('the thread entry point for browsers exports the same', async () => {
   expect(namesOf(await import('../dist/thread-web.js'))).toEqual(THREAD.split(' '));
+});
+
+test('every export has a doc comment, but for the constants that zlib.h and node:zlib define', () => {
+  const folder = fileURLToPath(new URL('../dist', import.meta.url));
+  const entries = readdirSync(folder)
+    .filter((name) => /^(?!chunk).*\.d\.ts$/.test(name))
+    .map((name) => join(folder, name));
+  const program = ts.createProgram(entries, { noLib: true, types: [], module: ts.ModuleKind.NodeNext });
+  const checker = program.getTypeChecker();
+  const symbols = entries.flatMap((entry) =>
+    checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(entry))),
+  );
+  const isDocumented = (symbol) => {
+    const target = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+    return target.flags & ts.SymbolFlags.Module || target.getDocumentationComment(checker).length > 0;
+  };
+  expect(symbols.length).toBeGreaterThan(300);
+  expect(
+    [
+      ...new Set(
+        symbols.filter((symbol) => !/^[A-Z_]+$/.test(symbol.name) && !isDocumented(symbol)).map(({ name }) => name),
+      ),
+    ].join(' '),
+  ).toBe('');
 });

@@ -24,7 +24,9 @@ import { AutoDeframer } from './auto-deframer.js';
 export type WholeDecoderOptions = InflateOptions & AllocatorOption;
 /** For decoders that stop after one stream, and so never see what trails it. */
 export type DecoderOptions = Omit<WholeDecoderOptions, 'trailing'>;
+/** For decoders of one gzip member. */
 export type GzDecoderOptions = Omit<DecoderOptions, 'dictionary'>;
+/** For decoders of whole gzip files. */
 export type MultiGzDecoderOptions = Omit<WholeDecoderOptions, 'dictionary'>;
 
 /** What a decoder can be asked to read. `'auto'` detects the three usual formats, and never guesses Deflate64. */

@@ -7,7 +7,9 @@ import { GzFramer, type GzHeaderOptions, type GzipOptions } from '../gz/framer.j
 import { checkChoice, checkObject } from '../io/arguments.js';
 import { ZlibFramer } from '../zlib/framer.js';
 
+/** For raw and zlib encoders that keep state between calls. */
 export type EncoderOptions = DeflateOptions & AllocatorOption;
+/** For gzip encoders that keep state between calls. */
 export type GzEncoderOptions = GzipOptions & AllocatorOption;
 
 export function createFramer(format: Format, header: GzHeaderOptions | undefined): Framer {

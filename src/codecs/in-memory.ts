@@ -28,6 +28,7 @@ import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './enc
  */
 export type FlushMode = 'none' | 'partial' | 'sync' | 'full' | 'finish';
 
+/** What one call of `compress` or `decompress` did. */
 export interface Progress {
   /** `'buf-error'` means that nothing could move: call again with more input or more room. */
   status: 'ok' | 'buf-error' | 'stream-end';
@@ -35,7 +36,9 @@ export interface Progress {
   written: number;
 }
 
+/** For `Compress`. */
 export type CompressOptions = EncoderOptions & GzEncoderOptions & { format: Format };
+/** For `Decompress`. */
 export type DecompressOptions = DecoderOptions & { format: DecompressFormat };
 
 const FLUSHES: Readonly<Record<FlushMode, Flush>> = {
@@ -56,7 +59,12 @@ function progress({ read, written }: Transfer, stop: Stop): Progress {
   return { status: stop === Stop.End ? 'stream-end' : read || written ? 'ok' : 'buf-error', read, written };
 }
 
-/** An encoder between buffers that the caller supplies. */
+/**
+ * An encoder between buffers that the caller supplies.
+ *
+ * @example
+ * const { written } = new Compress({ format: 'zlib' }).compress(input, output, 'finish');
+ */
 export class Compress {
   /** @internal */
   readonly ownedCodec: Encoder;
@@ -103,7 +111,12 @@ export class Compress {
   }
 }
 
-/** A decoder between buffers that the caller supplies. It stops after one stream or gzip member. */
+/**
+ * A decoder between buffers that the caller supplies. It stops after one stream or gzip member.
+ *
+ * @example
+ * const { status, read, written } = new Decompress({ format: 'auto' }).decompress(input, output);
+ */
 export class Decompress {
   /** @internal */
   readonly ownedCodec: Decoder;

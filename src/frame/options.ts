@@ -4,6 +4,7 @@ import type { Allocator } from '../deflate/slab.js';
 import { type Bytes, checkBoolean, checkChoice, checkInteger, checkObject, toBytes } from '../io/arguments.js';
 import { FlateError } from '../io/error.js';
 
+/** Raw DEFLATE (RFC 1951), zlib (RFC 1950) or gzip (RFC 1952). */
 export type Format = 'raw' | 'zlib' | 'gzip';
 
 /** What may follow the end: only zero bytes, CR and LF, also between gzip members; nothing; or anything. */
@@ -21,6 +22,7 @@ export interface AllocatorOption {
   allocator?: Allocator;
 }
 
+/** What every encoder takes. */
 export interface DeflateOptions extends WindowOptions {
   /** 0 stores, 1 is fastest, 9 is dense, 10 to 12 are densest and slow. Default 6. */
   level?: number;
@@ -38,6 +40,7 @@ export interface LimitOptions {
   maxOutputLength?: number;
 }
 
+/** What every decoder takes. */
 export interface InflateOptions extends WindowOptions, LimitOptions {
   /** `false` skips comparing checksums and sizes. */
   verify?: boolean;

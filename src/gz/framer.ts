@@ -6,6 +6,7 @@ import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toByt
 import { GzipMagic, Signature } from '../io/signature.js';
 import { Flag, GzipLimit, Offset } from './header.js';
 
+/** The fields of a gzip header to be written. */
 export interface GzHeaderOptions {
   /** A string is written as UTF-8. At most 65,535 bytes, none of them NUL; likewise `comment`. */
   filename?: string | Bytes;
@@ -21,6 +22,7 @@ export interface GzHeaderOptions {
   headerCrc?: boolean;
 }
 
+/** gzip has a header, and no dictionary. */
 export interface GzipOptions extends Omit<DeflateOptions, 'dictionary'> {
   header?: GzHeaderOptions;
 }

@@ -93,7 +93,12 @@ export class GzDecoder<Inner extends Read | Uint8Array = Read> extends Buffered<
   }
 }
 
-/** Reads every member of a gzip file, then judges what follows by the `trailing` option. */
+/**
+ * Reads every member of a gzip file, then judges what follows by the `trailing` option.
+ *
+ * @example
+ * for (const line of lines(new read.MultiGzDecoder(new FileReader('log.gz')))) console.log(line);
+ */
 export class MultiGzDecoder<Inner extends Read | Uint8Array = Read> extends Buffered<Inner, bufread.MultiGzDecoder> {
   constructor(inner: Inner, options?: MultiGzDecoderOptions) {
     super(inner, (reader) => new bufread.MultiGzDecoder(reader, options));

@@ -12,6 +12,7 @@ export interface ThreadWriter {
   flush(): Promise<void>;
 }
 
+/** What `writer` resolves to. */
 export interface WriterResult<T> {
   /** What the callback returned. */
   value: T;

@@ -55,7 +55,12 @@ export class CompressionStream extends StageStream {
   }
 }
 
-/** The standard `DecompressionStream`, with options and `header`. It decodes every gzip member. */
+/**
+ * The standard `DecompressionStream`, with options and `header`. It decodes every gzip member.
+ *
+ * @example
+ * const body = response.body.pipeThrough(new DecompressionStream('gzip', { maxOutput: 1e8 }));
+ */
 export class DecompressionStream extends StageStream {
   private readonly decoder: Codec;
 

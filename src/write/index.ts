@@ -60,7 +60,14 @@ export class ZlibDecoder<Inner extends Write = Write> extends DecoderPump<Inner>
   }
 }
 
-/** Takes plain bytes and writes one gzip member. */
+/**
+ * Takes plain bytes and writes one gzip member.
+ *
+ * @example
+ * const encoder = new write.GzEncoder(new FileWriter('log.gz'));
+ * writeAll(encoder, bytes);
+ * encoder.finish().close();
+ */
 export class GzEncoder<Inner extends Write = Write> extends EncoderPump<Inner> {
   constructor(inner: Inner, options: GzEncoderOptions = {}) {
     super(inner, createEncoder('gzip', options));

@@ -18,6 +18,7 @@ function familyOf(level: number): number {
   return level > 3 ? 2 : Math.sign(level);
 }
 
+/** Changes the level and strategy for input not yet given. */
 export function deflateParams(strm: ZStream, level: number, strategy: number): number {
   const state = deflateStates.get(strm);
   if (!state || !areValidParams(level, strategy)) return Z.Z_STREAM_ERROR;
@@ -54,6 +55,7 @@ export function deflateTune(
   return Z.Z_OK;
 }
 
+/** Sets bytes that matches may refer to: before a zlib stream starts, or after a flush of a raw one. */
 export function deflateSetDictionary(
   strm: ZStream,
   dictionary: Uint8Array,
@@ -74,12 +76,14 @@ export function deflateSetDictionary(
   return Z.Z_OK;
 }
 
+/** Copies out the history. With a null `dictionary`, it only gives the length. */
 export function deflateGetDictionary(strm: ZStream, dictionary: Uint8Array | null, dictLength: Ref | null): number {
   const window = deflateStates.get(strm)?.encoder.deflater.enter().window;
   const history = window?.memory.bytes.subarray(Math.max(window.historyStart, window.end - window.size), window.end);
   return history && copyHistory(history, dictionary, dictLength) ? Z.Z_OK : Z.Z_STREAM_ERROR;
 }
 
+/** Sets the gzip header, before the first `deflate`. */
 export function deflateSetHeader(strm: ZStream, head: GZheader | null): number {
   const state = deflateStates.get(strm);
   if (state?.format !== 'gzip' || !templateOf(head)) return Z.Z_STREAM_ERROR;
@@ -87,6 +91,7 @@ export function deflateSetHeader(strm: ZStream, head: GZheader | null): number {
   return Z.Z_OK;
 }
 
+/** How many bytes and bits of output are waiting for room. */
 export function deflatePending(strm: ZStream, pending: Ref | null, bits: Ref | null): number {
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
@@ -95,6 +100,7 @@ export function deflatePending(strm: ZStream, pending: Ref | null, bits: Ref | n
   return Z.Z_OK;
 }
 
+/** Puts up to 16 bits into the output. */
 export function deflatePrime(strm: ZStream, bits: number, value: number): number {
   const deflater = deflateStates.get(strm)?.encoder.deflater.enter();
   if (!deflater) return Z.Z_STREAM_ERROR;
@@ -111,6 +117,7 @@ function withOverhead(length: number, ...shifts: number[]): number {
 
 const ZLIB_WRAPPER_LENGTH: number = ZlibHeader.Length + ZLIB_TRAILER_LENGTH;
 
+/** The most that `compress` can make of `sourceLen` bytes. */
 export function compressBound(sourceLen: number): number {
   return withOverhead(sourceLen, 12, 14, 25) + 7 + ZLIB_WRAPPER_LENGTH;
 }

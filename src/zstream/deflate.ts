@@ -22,10 +22,12 @@ export function levelOf(level: number): number {
   return level === Z.Z_DEFAULT_COMPRESSION ? Level.Default : level;
 }
 
+/** Starts a zlib stream at `level`. */
 export function deflateInit(strm: ZStream, level: number): number {
   return deflateInit2(strm, level, Z.Z_DEFLATED, Z.MAX_WBITS, DEFAULT_MEM_LEVEL, Z.Z_DEFAULT_STRATEGY);
 }
 
+/** Starts a stream. `windowBits` is negative for raw DEFLATE, and 16 more for gzip. */
 export function deflateInit2(
   strm: ZStream,
   level: number,
@@ -46,6 +48,7 @@ export function deflateInit2(
   return deflateStates.create(strm, (allocator) => new DeflateState(format, options, allocator)) || deflateReset(strm);
 }
 
+/** Starts a new stream with the same parameters. */
 export function deflateReset(strm: ZStream): number {
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
@@ -69,6 +72,7 @@ function fail(strm: ZStream, status: number): number {
   return status;
 }
 
+/** Compresses until the input is used up or the output is full. */
 export function deflate(strm: ZStream, flush: number): number {
   const state = deflateStates.get(strm);
   if (!state || !isIntegerIn(flush, Z.Z_NO_FLUSH, Z.Z_BLOCK)) return Z.Z_STREAM_ERROR;
@@ -106,6 +110,7 @@ export function pendingBytes({ encoder }: DeflateState): number {
   return output.end - output.start + encoder.frameBytes.length - encoder.frameWritten;
 }
 
+/** Frees the state. `Z_DATA_ERROR` says that the stream was not finished. */
 export function deflateEnd(strm: ZStream): number {
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
@@ -114,6 +119,7 @@ export function deflateEnd(strm: ZStream): number {
   return state.encoder.phase === EncoderPhase.Body ? Z.Z_DATA_ERROR : Z.Z_OK;
 }
 
+/** Makes `dest` an independent copy of `source`. */
 export function deflateCopy(dest: ZStream, source: ZStream): number {
   const state = deflateStates.get(source);
   if (!state) return Z.Z_STREAM_ERROR;

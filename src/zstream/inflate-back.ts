@@ -72,6 +72,7 @@ export function inflateBack<In, Out>(
   return status;
 }
 
+/** Frees the state. */
 export function inflateBackEnd(strm: ZStream): number {
   return backStates.end(strm);
 }

@@ -10,6 +10,7 @@ import { advance, copyHistory, type Ref, span, type ZStream } from './stream.js'
 
 // The inflate functions that adjust or inspect a stream between calls.
 
+/** Answers `Z_NEED_DICT`, or adds to the history of a raw stream. */
 export function inflateSetDictionary(
   strm: ZStream,
   dictionary: Uint8Array,
@@ -30,6 +31,7 @@ export function inflateSetDictionary(
   return Z.Z_OK;
 }
 
+/** Copies out the history. With a null `dictionary`, it only gives the length. */
 export function inflateGetDictionary(strm: ZStream, dictionary: Uint8Array | null, dictLength: Ref | null): number {
   const inflater = inflateStates.get(strm)?.inflater;
   const history = inflater && historyOf(inflater);
@@ -45,6 +47,7 @@ export function inflateGetHeader(strm: ZStream, head: GZheader): number {
   return Z.Z_OK;
 }
 
+/** Puts up to 16 bits ahead of the input. A negative count empties the bit buffer. */
 export function inflatePrime(strm: ZStream, bits: number, value: number): number {
   const inflater = inflateStates.get(strm)?.inflater;
   if (!inflater || !Number.isInteger(bits) || bits > 16 || inflater.bitCount + bits > 32) return Z.Z_STREAM_ERROR;
@@ -59,6 +62,9 @@ export function inflatePrime(strm: ZStream, bits: number, value: number): number
 
 const MARK_UNIT: number = 1 << 16;
 
+/**
+ * Where decoding stands: above 16 bits, how far back the current symbol starts; below, the bytes of it done or left.
+ */
 export function inflateMark(strm: ZStream): number {
   const stream = inflateStates.get(strm);
   if (!stream) return -MARK_UNIT;
@@ -77,6 +83,7 @@ function advanceMarker(seen: number, byte: number): number {
   return byte ? 0 : MARKER.length - seen;
 }
 
+/** Skips input up to the next flush marker, from where decoding can go on after damage. */
 export function inflateSync(strm: ZStream): number {
   const state = inflateStates.get(strm);
   const input = state && span(strm.input, strm.next_in, strm.avail_in);
@@ -99,6 +106,7 @@ export function inflateSync(strm: ZStream): number {
   return Z.Z_OK;
 }
 
+/** Returns 1 if decoding stands just before the lengths of a stored block, as at a flush marker. */
 export function inflateSyncPoint(strm: ZStream): number {
   const state = inflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
@@ -106,6 +114,7 @@ export function inflateSyncPoint(strm: ZStream): number {
   return Number(inflater.state === State.StoredLengths && !inflater.bitCount && markerSeen === undefined);
 }
 
+/** Turns the comparing of checksums on or off. */
 export function inflateValidate(strm: ZStream, check: number | boolean): number {
   const state = inflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;

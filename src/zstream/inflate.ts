@@ -23,16 +23,19 @@ function parseWindowBits(windowBits: number): [Wrapper, number] | undefined {
   return bits < 8 ? undefined : [windowBits < 0 ? 'raw' : WRAPPERS[windowBits >> 4], bits];
 }
 
+/** Starts decoding a zlib stream. */
 export function inflateInit(strm: ZStream): number {
   return inflateInit2(strm, Z.MAX_WBITS);
 }
 
+/** Starts decoding. `windowBits` is negative for raw DEFLATE, 16 more for gzip, and 32 more for gzip or zlib. */
 export function inflateInit2(strm: ZStream, windowBits: number): number {
   const parsed = parseWindowBits(windowBits);
   if (!strm || !parsed) return Z.Z_STREAM_ERROR;
   return inflateStates.create(strm, (allocator) => new InflateState(...parsed, allocator)) || inflateReset(strm);
 }
 
+/** Starts a new stream with the same parameters. */
 export function inflateReset(strm: ZStream): number {
   const state = inflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
@@ -68,6 +71,7 @@ export function zlibMessage(error: FlateError): string {
   return error.message.split(':')[0];
 }
 
+/** Decodes until the input is used up, the output is full or the stream ends. */
 export function inflate(strm: ZStream, flush: number): number {
   const state = inflateStates.get(strm);
   const io = state && transferOf(strm);
@@ -121,10 +125,12 @@ function reportHeader(state: InflateState): void {
   else if (wrongMagicOf(state) !== undefined) head.done = -1;
 }
 
+/** Frees the state. */
 export function inflateEnd(strm: ZStream): number {
   return inflateStates.end(strm);
 }
 
+/** Makes `dest` an independent copy of `source`. */
 export function inflateCopy(dest: ZStream, source: ZStream): number {
   const state = inflateStates.get(source);
   if (!state) return Z.Z_STREAM_ERROR;

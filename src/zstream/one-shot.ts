@@ -8,10 +8,12 @@ import { type Ref, span } from './stream.js';
 
 // `destLen` holds the room in `dest` on entry, and how much of it was filled on return.
 
+/** Compresses `source` to a zlib stream in `dest`, at the default level. */
 export function compress(dest: Uint8Array, destLen: Ref, source: Uint8Array, sourceLen?: number): number {
   return compress2(dest, destLen, source, sourceLen ?? source?.byteLength, Z.Z_DEFAULT_COMPRESSION);
 }
 
+/** `compress` at `level`. */
 export function compress2(
   dest: Uint8Array,
   destLen: Ref,
@@ -27,6 +29,7 @@ export function compress2(
   return stream.length > output.length ? Z.Z_BUF_ERROR : Z.Z_OK;
 }
 
+/** Decodes the zlib stream in `source` into `dest`. */
 export function uncompress(dest: Uint8Array, destLen: Ref, source: Uint8Array, sourceLen?: number): number {
   return uncompress2(dest, destLen, source, { value: sourceLen ?? source?.byteLength });
 }

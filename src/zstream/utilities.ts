@@ -17,6 +17,7 @@ const MESSAGES: readonly string[] = [
   'incompatible version',
 ];
 
+/** zlib's words for a status. */
 export function zError(status: number): string {
   return MESSAGES[Z_NEED_DICT - status] ?? '';
 }
@@ -31,18 +32,22 @@ function firstBytes(buf: Uint8Array, len: number = buf.byteLength): Uint8Array {
   return toBytes(buf, 'buf').subarray(0, checkInteger(len, 'len', 0, buf.byteLength));
 }
 
+/** Continues the Adler-32 `adler` over `buf`. A null `buf` gives the initial value. */
 export function adler32(adler: number, buf: Uint8Array | null, len?: number): number {
   return buf ? updateAdler32(adler, firstBytes(buf, len)) >>> 0 : Adler.Initial;
 }
 
+/** Continues the CRC-32 `crc` over `buf`. A null `buf` gives the initial value. */
 export function crc32(crc: number, buf: Uint8Array | null, len?: number): number {
   return buf ? updateCrc32(crc, firstBytes(buf, len)) >>> 0 : 0;
 }
 
+/** The Adler-32 of two pieces joined. */
 export function adler32_combine(adler1: number, adler2: number, len2: number): number {
   return len2 < 0 ? 0xffffffff : combineAdler32(adler1, adler2, len2);
 }
 
+/** The CRC-32 of two pieces joined. */
 export function crc32_combine(crc1: number, crc2: number, len2: number): number {
   return combineCrc32(crc1, crc2, len2);
 }
