@@ -48,7 +48,10 @@ function prepare({ format, level }, data) {
 
 function oneShot(job, data) {
   const { functions, options, input, check } = prepare(job, data);
-  return [mapValues(functions, (run) => () => run(input, options)), check];
+  const contenders = mapValues(functions, (run) => () => run(input, options));
+  const output = job.hasOutput && new Uint8Array(data.length);
+  if (output) contenders['flate2-ts'] = () => functions['flate2-ts'](input, { output });
+  return [contenders, check];
 }
 
 /** Up to a hundred different messages from all over the file, so that no branch predictor can learn one. */
@@ -119,8 +122,14 @@ function streaming(job, data) {
   return [contenders, checkSame];
 }
 
-const JOBS = [{ format: 'raw' }, ...[undefined, 1, 2, 3, 6, 9].map((level) => ({ format: 'gzip', level }))];
-const label = ({ format, level }) => `${format} ${level ? `level ${level}` : 'decode'}`;
+const JOBS = [
+  { format: 'raw' },
+  { format: 'gzip', hasOutput: true },
+  ...[undefined, 1, 2, 3, 6, 9].map((level) => ({ format: 'gzip', level })),
+];
+const MAIN_JOBS = [undefined, 1, 6].map((level) => ({ format: 'gzip', level }));
+const label = ({ format, level, hasOutput }) =>
+  `${format} ${level ? `level ${level}` : 'decode'}${hasOutput ? ', ours into `output`' : ''}`;
 
 async function raceFiles(files, job, setUp) {
   // Once over everything first, so that no file pays for the engine's compiling.
@@ -189,11 +198,10 @@ export function benchAllocator(files, { verbose }) {
   const allocator = (size) => new Uint8Array(size);
   ours.readToEnd(new ours.read.GzDecoder(new ours.read.GzEncoder(ours.gzip(''), { allocator }), { allocator }));
   ours.gunzip(ours.gzip(''));
-  const jobs = JOBS.filter(({ format, level }) => format === 'gzip' && [undefined, 1, 6].includes(level));
   return compare(
     'One-shots after a codec with an allocator has run, relative to node:zlib',
     files,
-    jobs,
+    MAIN_JOBS,
     oneShot,
     verbose,
   );
@@ -201,7 +209,7 @@ export function benchAllocator(files, { verbose }) {
 
 export async function benchShapes(files) {
   const table = [];
-  for (const job of JOBS.filter(({ level }) => [undefined, 1, 6].includes(level))) {
+  for (const job of MAIN_JOBS) {
     const rows = await raceFiles(files, job, streaming);
     const ofOneShot = (name) => `${cell(rows, name, {})} (${geometricMean(speeds(rows, name, 'one-shot')).toFixed(2)})`;
     table.push([

@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { benchBundles } from './bundles.js';
 import { benchAllocator, benchMessages, benchOneShots, benchShapes } from './codecs.js';
 import { loadCorpus } from './corpus.js';
+import { benchJszip, benchNative } from './drop-ins.js';
 import { benchEngines } from './engines.js';
 import { benchFirstCall } from './first-call.js';
 import { benchFloods, benchMemory } from './hostile.js';
@@ -25,6 +26,8 @@ const SECTIONS = {
   threads: benchThreads,
   seek: benchSeek,
   'seek-sizes': benchSeekSizes,
+  native: benchNative,
+  jszip: benchJszip,
   floods: benchFloods,
   memory: benchMemory,
   levels: benchLevels,
