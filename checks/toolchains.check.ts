@@ -1,10 +1,11 @@
 // The installed package in test runners, small engines and bundlers.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { buildSync, transformSync } from 'esbuild';
 import { createServer, build as vite } from 'vite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { listen, rangeReply, send } from '../test/support/http.js';
 import { installFrom, run, tarball, tool } from './install.js';
 import { serveFolder, titleOf } from './serve.js';
 import { TOOLS, webpack } from './tools.js';
@@ -161,4 +162,22 @@ test('from a CDN, with no bundler', async () => {
     `<script type="importmap">${JSON.stringify({ imports })}</script>${pageFor('./plain.js')}`,
   );
   expect(await inChromium(root)).toBe('workers');
+});
+
+test('Chromium reads ranges of a file on another origin', async () => {
+  const text = Array.from({ length: 500_000 }, (_, row) => row).join();
+  const packed = gzipSync(text);
+  const origin = await listen((request, response) => {
+    const reply = rangeReply(packed, request.url === '/whole' ? { headers: {} } : request);
+    reply.headers['Access-Control-Allow-Origin'] = '*';
+    if (request.url !== '/hidden') reply.headers['Access-Control-Expose-Headers'] = 'Content-Range';
+    send(response, reply);
+  });
+  const page = await serveFolder(esbuild({ main: './seek.js', 'worker-web': 'flate2-ts/worker' }));
+  expect(JSON.parse(await titleOf(`${page}/#${origin}`))).toEqual([
+    text.slice(2_500_000, 2_500_009),
+    text.length,
+    expect.stringContaining('ignores Range'),
+    expect.stringContaining('Access-Control-Expose-Headers'),
+  ]);
 });

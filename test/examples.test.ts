@@ -1,14 +1,14 @@
 import { execFile, execFileSync, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Compress, Decompress, gzip } from '../src/index.js';
+import { buildIndex } from '../src/seek/index.js';
 import { prose } from './support/data.js';
 import { temporaryFolder } from './support/folder.js';
+import { listen, rangeReply, send } from './support/http.js';
 
 const ROOT = join(import.meta.dirname, '..');
 const text = Buffer.from(prose(700_000));
@@ -51,12 +51,22 @@ describe('examples/', () => {
 
   test('download-header.js, from a download that never ends', async () => {
     const start = gzip(text, { header: { filename: 'report.csv' } }).subarray(0, 40);
-    const server = createServer((_, response) => response.write(start)).listen(0, '127.0.0.1');
-    onTestFinished(() => void server.close());
-    await once(server, 'listening');
-    expect(await example(ROOT, 'download-header.js', `http://127.0.0.1:${server.address().port}`)).toBe(
-      '"report.csv"\n',
-    );
+    const origin = await listen((_, response) => response.write(start));
+    expect(await example(ROOT, 'download-header.js', origin)).toBe('"report.csv"\n');
+  });
+
+  test('remote-tail.js, which fetches little', async () => {
+    const packed = gzipSync(text, { memLevel: 4 });
+    const files = { '/a.gz': packed, '/a.gzi': (await buildIndex(packed, { spacing: 20_000 })).toBytes() };
+    let sent = 0;
+    const origin = await listen((request, response) => {
+      const reply = rangeReply(files[request.url], request);
+      if (request.url === '/a.gz') sent += reply.body.length;
+      send(response, reply);
+    });
+    const expected = text.toString().trimEnd().split('\n').slice(-200).join('\n');
+    expect((await example(ROOT, 'remote-tail.js', `${origin}/a.gz`, '200')).trimEnd()).toBe(expected);
+    expect(sent).toBeLessThan(packed.length / 5);
   });
 
   test('websocket-messages.js', async () => {
@@ -108,18 +118,33 @@ describe('docs', () => {
     const path = join(ROOT, 'build/doc-examples', `${name.replace(/\W/g, '-')}.js`);
     mkdirSync(join(path, '..'), { recursive: true });
     writeFileSync(path, code);
+    // A block marked mjs is a file that the page's other blocks use. Its first line names it.
+    for (const [, file, fileName] of readFileSync(join(ROOT, name.split(' ')[0]), 'utf8').matchAll(
+      /^```mjs\n(\/\/ (\S+).*?)^```/gms,
+    )) {
+      writeFileSync(join(path, '..', fileName), file);
+    }
     const { stdout } = await node(workFolder(), path);
     expect(stdout).toBe([...code.matchAll(/\/\/ => (.*)/g)].map(([, line]) => `${line}\n`).join(''));
   });
 
   test("the README's first command does its job", () => {
     const [, command] = /^npm ci && (node .*)$/m.exec(readFileSync(join(ROOT, 'README.md'), 'utf8'));
-    const { status, stderr } = spawnSync(command, { cwd: ROOT, shell: true, encoding: 'utf8' });
-    expect([status, stderr]).toEqual([0, expect.stringMatching(/MB\/s.*\n.*OK/)]);
+    const { status, stdout } = spawnSync(command, { cwd: ROOT, shell: true, encoding: 'utf8' });
+    expect([status, stdout]).toEqual([
+      0,
+      expect.stringMatching(/flate2-ts +node:zlib\n(.*( +\d+ MB\/s, \d+ bytes){2}\n){3}$/),
+    ]);
   });
 
   test("the command's page shows its help", async () => {
     expect(readFileSync(join(ROOT, 'docs/cli.md'), 'utf8')).toContain((await node(ROOT, 'dist/cli.js', '-h')).stdout);
+  });
+
+  test("the command's page opens with lines that work", () => {
+    const [, script] = /^```sh\n(.*?)^```/ms.exec(readFileSync(join(ROOT, 'docs/cli.md'), 'utf8'));
+    const prelude = `flate2() { "${process.execPath}" "${join(ROOT, 'dist/cli.js')}" "$@"; }; rm access.log.gz;`;
+    expect(execFileSync('sh', ['-ec', prelude + script], { cwd: workFolder() })).toEqual(text.subarray(5000, 5100));
   });
 
   test('the memory table is right', () => {

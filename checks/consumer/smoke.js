@@ -1,6 +1,7 @@
 // Runs in every runtime, on the installed package. Throws if anything is wrong; returns checksums of what it wrote.
 import * as flate from 'flate2-ts';
-import { gunzipAsync, gzipParallel, ParallelGzipStream, reader, writer } from 'flate2-ts/thread';
+import { bgzip, openGzip } from 'flate2-ts/seek';
+import { gunzipAsync, gunzipParallel, gzipParallel, ParallelGzipStream, reader, writer } from 'flate2-ts/thread';
 import * as web from 'flate2-ts/web';
 import * as z from 'flate2-ts/zstream';
 
@@ -65,6 +66,14 @@ export async function smoke(tasksUrl) {
   const error = await gunzipAsync(parallel.subarray(0, -1)).catch((error) => error);
   check(error instanceof flate.FlateError && error.code === 'TRUNCATED', 'an error from a worker');
   sums.push(flate.crc32(parallel));
+
+  const blocks = bgzip(data);
+  check(same(await (await openGzip(blocks)).read(1e6, 99), data.subarray(1e6, 1e6 + 99)), 'openGzip');
+  for (const source of [blocks, packed]) {
+    const sink = new flate.BytesWriter();
+    for await (const chunk of gunzipParallel(source)) sink.write(chunk);
+    check(same(sink.bytes(), data), 'gunzipParallel');
+  }
 
   // The tasks see this mark only if they run on this thread.
   globalThis.isCallersThread = true;

@@ -1,6 +1,10 @@
 import { BytesWriter, Compress, FlateError, gunzip, gzip, read, type Read, type Write, writeAll } from 'flate2-ts';
 import { GzDecoder } from 'flate2-ts/bufread';
-import { createGzip, FileReader } from 'flate2-ts/node';
+import pako from 'flate2-ts/compat/pako';
+import { createGunzip, gzipSync } from 'flate2-ts/compat/zlib';
+import * as native from 'flate2-ts/native';
+import { createGzip, FileReader, fileSource } from 'flate2-ts/node';
+import { openGzip } from 'flate2-ts/seek';
 import { gunzipFile, reader } from 'flate2-ts/thread';
 import { DecompressionStream } from 'flate2-ts/web';
 import { GzEncoder, ZlibEncoder } from 'flate2-ts/write';
@@ -18,6 +22,13 @@ export const others = [
   new FlateError('BAD_DATA', '').code,
 ];
 export const count: Promise<number> = reader(gunzipFile('a.gz'), (source) => source.read(bytes));
+
+export const texts: string[] = [
+  pako.inflate(gzipSync('text'), { to: 'string' }),
+  native.gunzip(bytes, { encoding: 'utf-8' }),
+];
+export const closing = createGunzip({ finishFlush: 2 }).close();
+export const part: Promise<Uint8Array> = openGzip(fileSource('a.gz')).then((file) => file.read(0, 9));
 
 declare const duplex: Read & Write;
 writeAll(new read.GzDecoder(duplex), bytes);

@@ -110,3 +110,32 @@ test('a dictionary that was set for one stream is gone after a reset', () => {
   compress.reset();
   expect(concat(feed(compress, mine, 'finish'))).toEqual(deflateRaw(mine));
 });
+
+test('streams that wait, with any history, go on as they would alone', () => {
+  const data = prose(60_000);
+  const run = (turns) => {
+    const streams = [0, 1, 4000, 5000, 40_000].flatMap((history) =>
+      [1, 2, 6].map((level) => ({
+        history,
+        compress: new Compress({ format: 'raw', level }),
+        output: new Uint8Array(60_000),
+      })),
+    );
+    const steps = streams.flatMap((stream) => [0, 1, 2, 3].map((round) => ({ stream, round })));
+    for (const {
+      stream: { history, compress, output },
+      round,
+    } of turns ? steps.sort((a, b) => a.round - b.round) : steps) {
+      compress.compress(
+        data.subarray(compress.totalIn, history + 200 * round),
+        output.subarray(compress.totalOut),
+        round < 3 ? 'sync' : 'finish',
+      );
+    }
+    return streams.map(({ compress, output, history }) => {
+      expect(nodeZlib.inflateRawSync(output)).toEqual(data.subarray(0, history + 600));
+      return output.subarray(0, compress.totalOut);
+    });
+  };
+  expect(run(true)).toEqual(run(false));
+});
