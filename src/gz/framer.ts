@@ -4,7 +4,7 @@ import type { Framer } from '../frame/encoder.js';
 import { type DeflateOptions, type Format, refuseForeign } from '../frame/options.js';
 import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { GzipMagic, Signature } from '../io/signature.js';
-import { Flag, GzipLimit, Offset } from './header.js';
+import { Flag, GzipLimit, Offset, UNKNOWN_OS } from './header.js';
 
 /** The fields of a gzip header to be written. */
 export interface GzHeaderOptions {
@@ -82,7 +82,7 @@ export function headerTemplate(fields: GzHeaderOptions = {}): number[] {
     comment,
     extra,
     mtime = 0,
-    os = 255,
+    os = UNKNOWN_OS,
     text = false,
     headerCrc = false,
   } = checkObject(fields, 'header');

@@ -37,6 +37,7 @@ export const enum Field {
 
 /** The operating system that zlib names in a header, nearly everywhere. */
 export const UNIX: number = 3;
+export const UNKNOWN_OS: number = 255;
 
 export const enum GzipLimit {
   /** For the extra field this is the format's limit. For a name or comment it is ours, against endless headers. */

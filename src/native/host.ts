@@ -3,7 +3,6 @@ import * as zlib from 'node:zlib';
 import { detectFormat } from '../codecs/auto-deframer.js';
 import { Level, STRATEGIES } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
-import { isPadding } from '../frame/decoder.js';
 import { cutterFor, geometryFor, settingsOf } from '../frame/encoder.js';
 import {
   checkDecoderOptions,
@@ -17,7 +16,7 @@ import {
   windowSizeOf,
 } from '../frame/options.js';
 import { completeHeader, type GzipOptions, headerTemplate } from '../gz/framer.js';
-import { GzipLimit, Offset } from '../gz/header.js';
+import { GzipLimit, Offset, UNKNOWN_OS } from '../gz/header.js';
 import { type Bytes, textToBytes, toBytes } from '../io/arguments.js';
 import { concatenate } from '../io/memory.js';
 import { DEFAULT_MAX_OUTPUT } from '../one-shot/decode.js';
@@ -45,6 +44,18 @@ function owned(bytes: Uint8Array): Uint8Array {
 }
 
 export function encodeOnHost(
+  format: Format,
+  data: Bytes | string,
+  options?: GzipOptions & DeflateOptions & OutputOption & LimitOptions,
+): Uint8Array | undefined {
+  if (options !== undefined) return encodeWithOptions(format, data, options);
+  // In a first call, compiling the checks of options would take as long as the host's work.
+  const stream = zlib[ENCODERS[format]](typeof data === 'string' ? data : toBytes(data, 'input'));
+  if (format === 'gzip') stream[Offset.Os] = UNKNOWN_OS;
+  return owned(stream);
+}
+
+function encodeWithOptions(
   format: Format,
   data: Bytes | string,
   options: GzipOptions & DeflateOptions & OutputOption & LimitOptions,
@@ -86,28 +97,53 @@ function mayHoldOverlongField(input: Uint8Array): boolean {
   return false;
 }
 
-export function decodeOnHost(
-  given: Format | 'auto',
-  data: Bytes,
-  options: InflateOptions & ResultOptions,
-): Uint8Array | string | undefined {
-  const input = toBytes(data, 'input');
-  const format = given === 'auto' ? detectFormat(input[0]) : given;
-  const [, trailing] = checkDecoderOptions(options, format);
-  // zlib's verdict on a smaller window depends on its buffers.
-  if (!input.length || windowSizeOf(options) < Limit.MaxDistance) return undefined;
-  if (format === 'gzip' && mayHoldOverlongField(input)) return undefined;
-  const present = presenterFor(options);
-  const output = outputOf(options, input);
-  const limit = outputLimitOf(options, output ? Infinity : DEFAULT_MAX_OUTPUT);
+/** Returns the output, and how much of the input the host used. */
+function inflateOnHost(
+  format: Format,
+  input: Uint8Array,
+  limit: number,
+  dictionary?: Uint8Array,
+): [Uint8Array, number] {
   const { buffer, engine } = zlib[DECODERS[format]](input, {
     info: true,
     windowBits: Limit.MaxWindowBits,
-    dictionary: copyDictionary(options.dictionary),
-    maxOutputLength: Math.min(limit, output?.length ?? Infinity, constants.MAX_LENGTH),
+    dictionary,
+    maxOutputLength: limit,
     chunkSize: chunkSizeFor(4 * input.length),
   }) as unknown as { buffer: Uint8Array; engine: zlib.Zlib };
-  const rest = input.subarray(engine.bytesWritten);
-  if (rest.length && trailing !== 'ignore' && (trailing === 'reject' || !rest.every(isPadding))) return undefined;
-  return present(output ? copyInto(output, buffer) : owned(buffer));
+  return [buffer, engine.bytesWritten];
+}
+
+export function decodeOnHost(
+  given: Format | 'auto',
+  data: Bytes,
+  options?: InflateOptions & ResultOptions,
+): Uint8Array | string | undefined {
+  const input = toBytes(data, 'input');
+  const format = given === 'auto' ? detectFormat(input[0]) : given;
+  if (!input.length || (format === 'gzip' && input.length > GzipLimit.FieldLength && mayHoldOverlongField(input)))
+    return undefined;
+  if (options !== undefined) return decodeWithOptions(format, input, options);
+  const [bytes, used] = inflateOnHost(format, input, DEFAULT_MAX_OUTPUT);
+  return used === input.length ? owned(bytes) : undefined;
+}
+
+function decodeWithOptions(
+  format: Format,
+  input: Uint8Array,
+  options: InflateOptions & ResultOptions,
+): Uint8Array | string | undefined {
+  const [, trailing] = checkDecoderOptions(options, format);
+  // zlib's verdict on a smaller window depends on its buffers.
+  if (windowSizeOf(options) < Limit.MaxDistance) return undefined;
+  const present = presenterFor(options);
+  const output = outputOf(options, input);
+  const limit = Math.min(
+    outputLimitOf(options, output ? Infinity : DEFAULT_MAX_OUTPUT),
+    output?.length ?? Infinity,
+    constants.MAX_LENGTH,
+  );
+  const [bytes, used] = inflateOnHost(format, input, limit, copyDictionary(options.dictionary));
+  if (used < input.length && trailing !== 'ignore') return undefined;
+  return present(output ? copyInto(output, bytes) : owned(bytes));
 }

@@ -3,7 +3,7 @@ import * as decoders from '../one-shot/decode.js';
 import type { DeflateOptions, InflateOptions } from '../frame/options.js';
 import type { GzipOptions } from '../gz/framer.js';
 import type { GunzipOptions } from '../one-shot/decode.js';
-import { type Decode, type Encode, refuseCallback } from '../one-shot/result.js';
+import type { Decode, Encode } from '../one-shot/result.js';
 import { decodeOnHost, encodeOnHost } from './host.js';
 
 /** Which engine does the work where it can: `'host'` is the runtime's own zlib. */
@@ -13,13 +13,12 @@ type OneShot = (data: never, options?: never, callback?: unknown) => unknown;
 
 function hostFirst<Ours extends OneShot, Name>(
   ours: Ours,
-  onHost: (format: Name, data: never, options: never) => unknown,
+  onHost: (format: Name, data: never, options?: never) => unknown,
   format: Name,
 ): Ours {
-  return ((data: never, options: never = {} as never, callback?: unknown): unknown => {
+  return ((data: never, options?: never, callback?: unknown): unknown => {
     try {
-      refuseCallback(options, callback);
-      const result = onHost(format, data, options);
+      const result = callback === undefined ? onHost(format, data, options) : undefined;
       if (result !== undefined) return result;
     } catch {
       // Our engine gives the verdict, with an offset and what was decoded before it.

@@ -56,6 +56,7 @@ test("the bytes are the host's, in a plain array of their own", () => {
     packed.length,
   ]);
   expect(packed).not.toEqual(root.deflateRaw(text));
+  expect(native.gzip('')).toEqual(root.gzip(''));
   expect([native.backend, withoutHost.backend, Object.keys(withoutHost).sort()]).toEqual([
     'host',
     'typescript',

@@ -36,12 +36,8 @@ export function verdictsOn(
   const shared = usesDictionary && decode !== 'gunzip' ? { dictionary } : {};
   const input = damaged(nodeZlib[encode](cook(recipe), shared), damage);
   return libraries.map((library) => {
-    const run = () =>
-      library[isDetected ? 'decompress' : decode](input, {
-        ...options,
-        ...shared,
-        output: room && new Uint8Array(room),
-      });
+    const given = { ...options, ...shared, ...(room && { output: new Uint8Array(room) }) };
+    const run = () => library[isDetected ? 'decompress' : decode](input, Object.keys(given).length ? given : undefined);
     return outcome(run, 'name', 'code', 'message', 'offset', 'partial');
   });
 }
