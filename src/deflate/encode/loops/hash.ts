@@ -31,45 +31,51 @@ export class HashTable {
   constructor(readonly head: Int32Array) {}
 }
 
-/** Hashes three to seven bytes: `word`, unless `multiplier` is 0, and the first three of `lastWord`. */
-export const hashOf = (word: number, lastWord: number, multiplier: number, shift: number): number =>
-  (Math.imul(word, multiplier) + Math.imul(lastWord, Hash.TripleMultiplier)) >>> shift;
+interface HashSteps {
+  hashOf(word: number, lastWord: number, multiplier: number, shift: number): number;
+  hashAt(view: DataView, position: number, multiplier: number, toLast: number, shift: number): number;
+  mismatch(view: DataView, position: number, word: number, distance: number, windowSize: number): number;
+  extendMatch(view: DataView, candidate: number, position: number, length: number, maxLength: number): number;
+}
 
-/** Hashes the word at `position` and the three bytes `toLast` further on. */
-export const hashAt = (view: DataView, position: number, multiplier: number, toLast: number, shift: number): number =>
-  hashOf(view.getInt32(position, true), view.getInt32((position + toLast) | 0, true), multiplier, shift);
+/** Within a function for the same reason as `TOKEN_STEPS`. */
+export const HASH_STEPS: HashSteps = /* @__PURE__ */ ((): HashSteps => {
+  /** Hashes three to seven bytes: `word`, unless `multiplier` is 0, and the first three of `lastWord`. */
+  const hashOf = (word: number, lastWord: number, multiplier: number, shift: number): number =>
+    (Math.imul(word, multiplier) + Math.imul(lastWord, Hash.TripleMultiplier)) >>> shift;
 
-/** Zero if `word` also stands `distance` back, within the window. One test for both saves an unpredictable branch. */
-export const mismatch = (
-  view: DataView,
-  position: number,
-  word: number,
-  distance: number,
-  windowSize: number,
-): number => {
-  const tooFar = (windowSize - distance) >> 31;
-  return (view.getInt32((position - distance) & ~tooFar, true) ^ word) | tooFar;
-};
+  /** Hashes the word at `position` and the three bytes `toLast` further on. */
+  const hashAt = (view: DataView, position: number, multiplier: number, toLast: number, shift: number): number =>
+    hashOf(view.getInt32(position, true), view.getInt32((position + toLast) | 0, true), multiplier, shift);
 
-/** How many bytes agree at `candidate` and `position`, up to `maxLength`, given that the first `length` do. */
-export const extendMatch = (
-  view: DataView,
-  candidate: number,
-  position: number,
-  length: number,
-  maxLength: number,
-): number => {
-  do {
-    let difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
-    if (!difference) {
+  /** Zero if `word` also stands `distance` back, within the window. One test for both saves an unpredictable branch. */
+  const mismatch = (view: DataView, position: number, word: number, distance: number, windowSize: number): number => {
+    const tooFar = (windowSize - distance) >> 31;
+    return (view.getInt32((position - distance) & ~tooFar, true) ^ word) | tooFar;
+  };
+
+  /** How many bytes agree at `candidate` and `position`, up to `maxLength`, given that the first `length` do. */
+  const extendMatch = (
+    view: DataView,
+    candidate: number,
+    position: number,
+    length: number,
+    maxLength: number,
+  ): number => {
+    do {
+      let difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
+      if (!difference) {
+        length = (length + Size.Word) | 0;
+        difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
+      }
+      if (difference) {
+        length = (length + ((31 - Math.clz32(difference & -difference)) >> 3)) | 0;
+        break;
+      }
       length = (length + Size.Word) | 0;
-      difference = view.getInt32((candidate + length) | 0, true) ^ view.getInt32((position + length) | 0, true);
-    }
-    if (difference) {
-      length = (length + ((31 - Math.clz32(difference & -difference)) >> 3)) | 0;
-      break;
-    }
-    length = (length + Size.Word) | 0;
-  } while (length < maxLength);
-  return length < maxLength ? length : maxLength;
-};
+    } while (length < maxLength);
+    return length < maxLength ? length : maxLength;
+  };
+
+  return { hashOf, hashAt, mismatch, extendMatch };
+})();

@@ -1,8 +1,8 @@
 import { Limit } from '../../format.js';
 import { Size } from '../geometry.js';
-import { extendMatch, Hash, hashAt, hashOf, type HashTable, mismatch, type WindowCursor } from './hash.js';
+import { Hash, HASH_STEPS, type HashTable, type WindowCursor } from './hash.js';
 import type { EncoderMemory } from './memory.js';
-import { putLiteral, putMatch, type TokenCursor } from './token.js';
+import { TOKEN_STEPS, type TokenCursor } from './token.js';
 
 export type BucketParser = (
   window: WindowCursor,
@@ -12,17 +12,20 @@ export type BucketParser = (
   isThorough: boolean,
 ) => void;
 
-/** A bucket is two neighbouring entries of the table, the newer first. */
-const bucketAt = (view: DataView, position: number, toLast: number, shift: number): number =>
-  hashAt(view, position, Hash.WordMultiplier, toLast, shift) & ~1;
-
-const remember = (head: Int32Array, bucket: number, stamp: number): void => {
-  head[bucket | 1] = head[bucket];
-  head[bucket] = stamp;
-};
-
 /** Levels 2 and 3: as level 1, but it takes the longer of two candidates. */
 export function bindBucketParser(memory: EncoderMemory): BucketParser {
+  const { extendMatch, hashAt, hashOf, mismatch } = HASH_STEPS;
+  const { putLiteral, putMatch } = TOKEN_STEPS;
+
+  /** A bucket is two neighbouring entries of the table, the newer first. */
+  const bucketAt = (view: DataView, position: number, toLast: number, shift: number): number =>
+    hashAt(view, position, Hash.WordMultiplier, toLast, shift) & ~1;
+
+  const remember = (head: Int32Array, bucket: number, stamp: number): void => {
+    head[bucket | 1] = head[bucket];
+    head[bucket] = stamp;
+  };
+
   return function parseBuckets(window, tokens, table, stop, isThorough): void {
     const { view, cells } = memory;
     const { head } = table;

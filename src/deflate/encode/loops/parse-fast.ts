@@ -1,8 +1,8 @@
 import { Limit } from '../../format.js';
 import { Size } from '../geometry.js';
-import { extendMatch, Hash, hashAt, hashOf, type HashTable, mismatch, type WindowCursor } from './hash.js';
+import { Hash, HASH_STEPS, type HashTable, type WindowCursor } from './hash.js';
 import type { EncoderMemory } from './memory.js';
-import { putLiteral, putMatch, type TokenCursor } from './token.js';
+import { TOKEN_STEPS, type TokenCursor } from './token.js';
 
 export const enum FastHash {
   Length = 6,
@@ -14,6 +14,9 @@ export type FastParser = (window: WindowCursor, tokens: TokenCursor, table: Hash
 
 /** Level 1: one probe per position, and every match found is taken. It keeps no chains. */
 export function bindFastParser(memory: EncoderMemory): FastParser {
+  const { extendMatch, hashAt, hashOf, mismatch } = HASH_STEPS;
+  const { putLiteral, putMatch } = TOKEN_STEPS;
+
   return function parseFast(window, tokens, table, stop): void {
     const { view, cells } = memory;
     const { head } = table;

@@ -1,6 +1,6 @@
 import type { WindowCursor } from './hash.js';
 import type { EncoderMemory } from './memory.js';
-import { putLiteral, type TokenCursor } from './token.js';
+import { TOKEN_STEPS, type TokenCursor } from './token.js';
 
 export type LiteralParser = (window: WindowCursor, tokens: TokenCursor, stop: number) => void;
 
@@ -8,6 +8,8 @@ export type LiteralParser = (window: WindowCursor, tokens: TokenCursor, stop: nu
  * The 'huffman-only' strategy, incompressible stretches, and the last bytes before a flush, which are too few to hash.
  */
 export function bindLiteralParser(memory: EncoderMemory): LiteralParser {
+  const { putLiteral } = TOKEN_STEPS;
+
   return function parseLiterals(window, tokens, stop): void {
     const { view, cells } = memory;
     let position = window.position | 0;

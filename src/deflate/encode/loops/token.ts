@@ -17,36 +17,51 @@ export const enum Token {
   FirstCell = Slot.Count,
 }
 
-export const lengthSymbol = (length: number): number => {
-  const index = (length - Limit.MinMatch) | 0;
-  const extraBits = (29 - Math.clz32(index | 4)) | 0;
-  // The last term gives length 258 its own symbol.
-  return (LitLen.FirstLength + (extraBits << 2) + (index >> extraBits) + ((index + 1) >> 8)) | 0;
-};
+interface TokenSteps {
+  lengthSymbol(length: number): number;
+  distanceSymbol(distance: number): number;
+  putLiteral(cells: Int32Array, cell: number, byte: number): void;
+  putMatch(cells: Int32Array, cell: number, length: number, distance: number): void;
+}
 
-export const distanceSymbol = (distance: number): number => {
-  const extraBits = (30 - Math.clz32((distance - 1) | 2)) | 0;
-  return ((extraBits << 1) + ((distance - 1) >> extraBits)) | 0;
-};
+/**
+ * A bundler turns module-level constants into variables, which V8 then checks at every call: a twentieth of the speed.
+ * So these are constants within a function, and each loop takes them into constants of its own.
+ */
+export const TOKEN_STEPS: TokenSteps = /* @__PURE__ */ ((): TokenSteps => {
+  const lengthSymbol = (length: number): number => {
+    const index = (length - Limit.MinMatch) | 0;
+    const extraBits = (29 - Math.clz32(index | 4)) | 0;
+    // The last term gives length 258 its own symbol.
+    return (LitLen.FirstLength + (extraBits << 2) + (index >> extraBits) + ((index + 1) >> 8)) | 0;
+  };
 
-/** Counts a literal and stores its token at `cell`. */
-export const putLiteral = (cells: Int32Array, cell: number, byte: number): void => {
-  cells[byte] = (cells[byte] + 1) | 0;
-  cells[cell] = byte;
-};
+  const distanceSymbol = (distance: number): number => {
+    const extraBits = (30 - Math.clz32((distance - 1) | 2)) | 0;
+    return ((extraBits << 1) + ((distance - 1) >> extraBits)) | 0;
+  };
 
-/** Counts a match and stores its token at `cell`. */
-export const putMatch = (cells: Int32Array, cell: number, length: number, distance: number): void => {
-  const lengthSlot = lengthSymbol(length);
-  const symbol = distanceSymbol(distance);
-  const distanceSlot = (Slot.FirstDistance + symbol) | 0;
-  cells[lengthSlot] = (cells[lengthSlot] + 1) | 0;
-  cells[distanceSlot] = (cells[distanceSlot] + 1) | 0;
-  cells[cell] =
-    (length + (Token.Match - Limit.MinMatch)) |
-    (symbol << Token.DistanceSymbolShift) |
-    ((distance - 1) << Token.DistanceShift);
-};
+  /** Counts a literal and stores its token at `cell`. */
+  const putLiteral = (cells: Int32Array, cell: number, byte: number): void => {
+    cells[byte] = (cells[byte] + 1) | 0;
+    cells[cell] = byte;
+  };
+
+  /** Counts a match and stores its token at `cell`. */
+  const putMatch = (cells: Int32Array, cell: number, length: number, distance: number): void => {
+    const lengthSlot = lengthSymbol(length);
+    const symbol = distanceSymbol(distance);
+    const distanceSlot = (Slot.FirstDistance + symbol) | 0;
+    cells[lengthSlot] = (cells[lengthSlot] + 1) | 0;
+    cells[distanceSlot] = (cells[distanceSlot] + 1) | 0;
+    cells[cell] =
+      (length + (Token.Match - Limit.MinMatch)) |
+      (symbol << Token.DistanceSymbolShift) |
+      ((distance - 1) << Token.DistanceShift);
+  };
+
+  return { lengthSymbol, distanceSymbol, putLiteral, putMatch };
+})();
 
 /** Where the next token goes. */
 export interface TokenCursor {

@@ -1,6 +1,6 @@
 import { Limit } from '../../format.js';
 import type { Settings } from '../levels.js';
-import { extendMatch } from '../loops/hash.js';
+import { HASH_STEPS } from '../loops/hash.js';
 import { Listed, type OptimalMemory } from './optimal-memory.js';
 import type { Window } from './window.js';
 
@@ -23,6 +23,7 @@ export function listMatches(
 
 /** Walks the chains as the lazy parser does, but keeps every improvement. Returns how many are listed. */
 function search(matches: Int32Array, window: Window, index: number, depth: number, niceLength: number): number {
+  const { extendMatch } = HASH_STEPS;
   const { view, links } = window.memory;
   const { hashLength } = window;
   const position = window.position + index;

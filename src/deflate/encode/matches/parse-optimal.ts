@@ -1,7 +1,7 @@
 import { Limit, LitLen, Slot, slotExtraBits } from '../../format.js';
 import { log2 } from '../entropy.js';
 import type { Settings } from '../levels.js';
-import { distanceSymbol, lengthSymbol, putLiteral, putMatch, type TokenCursor } from '../loops/token.js';
+import { TOKEN_STEPS, type TokenCursor } from '../loops/token.js';
 import { listMatches } from './match-lists.js';
 import { Listed, type OptimalMemory } from './optimal-memory.js';
 import type { Window } from './window.js';
@@ -75,6 +75,7 @@ export class OptimalParser {
 
   /** Works backwards from the end, so that each position chooses among paths already priced. */
   private choosePath(bytes: Uint8Array): void {
+    const { lengthSymbol, distanceSymbol } = TOKEN_STEPS;
     const { slotPrices, lengthPrices, pathPrices, choices, matches, matchCounts } = this.memory;
     for (let length: number = Limit.MinMatch; length <= Limit.MaxMatch; length++) {
       lengthPrices[length] = slotPrices[lengthSymbol(length)];
@@ -104,6 +105,7 @@ export class OptimalParser {
 
   /** Counts the path's tokens in `cells` and stores them from `cell`, `stride` apart. Returns the bytes covered. */
   private followPath(bytes: Uint8Array, cells: Int32Array, cell: number, stride: number): number {
+    const { putLiteral, putMatch } = TOKEN_STEPS;
     let index = 0;
     for (; index < bytes.length; cell += stride) {
       const choice = this.memory.choices[index];

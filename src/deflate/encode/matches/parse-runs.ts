@@ -1,7 +1,7 @@
 import { Limit } from '../../format.js';
-import { extendMatch, type WindowCursor } from '../loops/hash.js';
+import { HASH_STEPS, type WindowCursor } from '../loops/hash.js';
 import type { EncoderMemory } from '../loops/memory.js';
-import { putLiteral, putMatch, type TokenCursor } from '../loops/token.js';
+import { TOKEN_STEPS, type TokenCursor } from '../loops/token.js';
 
 /** The 'rle' strategy: matches at distance one only. */
 export function parseRuns(
@@ -10,6 +10,8 @@ export function parseRuns(
   tokens: TokenCursor,
   stop: number,
 ): void {
+  const { extendMatch } = HASH_STEPS;
+  const { putLiteral, putMatch } = TOKEN_STEPS;
   const { end, historyStart } = window;
   let { position } = window;
   while (position < stop) {
