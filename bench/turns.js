@@ -46,12 +46,12 @@ async function leadOverNode(data) {
 }
 
 /** Microseconds for a message, among streams that all have a full history. */
-function thousandStreams(data) {
+function thousandStreams(data, options) {
   const [history, rounds] = [40_000, 20];
   const inputs = Array.from({ length: 1000 }, (_, index) =>
     data.subarray(index * 8000).subarray(0, history + 200 * rounds),
   );
-  const streams = inputs.map((input) => openStream({}, 2 * input.length));
+  const streams = inputs.map((input) => openStream(options, 2 * input.length));
   streams.forEach(({ push }, index) => push(inputs[index].subarray(0, history), 'sync'));
   let best = Infinity;
   for (let at = history; at < inputs[0].length; at += 200) {
@@ -69,8 +69,10 @@ export async function benchTurns(files) {
   const rows = [
     ['level 6 before any of this, relative to node:zlib', await leadOverNode(data)],
     ['four encoders in turns, relative to one after another', await fourEncoders(data, ALIKE)],
+    ['the same at level 1', await fourEncoders(data, Array(4).fill({ level: 1 }))],
     ['the same with four levels and windows', await fourEncoders(data, UNLIKE)],
-    ['1,000 streams, µs for a flushed 200-byte message', thousandStreams(data)],
+    ['1,000 streams, µs for a flushed 200-byte message', thousandStreams(data, {})],
+    ['the same at level 1', thousandStreams(data, { level: 1 })],
     ['level 6 afterwards, relative to node:zlib', await leadOverNode(data)],
   ];
   printTable(

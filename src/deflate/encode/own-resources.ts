@@ -17,8 +17,8 @@ class OwnMemory {
 
   constructor(slab: Slab, geometry: Geometry, { method }: Settings) {
     const isOptimal = method === Method.Optimal;
-    this.arrays = new EncoderMemory(slab, geometry);
-    this.table = new HashTable(slab(Int32Array, 1 << geometry.hashBits));
+    this.arrays = new EncoderMemory(slab, geometry, geometry.hashBits);
+    this.table = new HashTable(this.arrays.head, geometry.hashBits);
     this.optimal = isOptimal ? new OptimalMemory(slab, geometry.stepLength) : undefined;
     this.optimalHistory = slab(Float32Array, isOptimal ? Slot.Count : 0);
   }
@@ -44,6 +44,8 @@ export class OwnResources implements Resources {
   }
 
   returnTable(): void {}
+
+  seat(): void {}
 
   optimalMemory(): OptimalMemory {
     if (this.memory.optimal) return this.memory.optimal;

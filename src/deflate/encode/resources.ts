@@ -3,6 +3,7 @@ import { separateArrays } from '../slab.js';
 import { geometryOf, MAX_MEM_LEVEL, Size } from './geometry.js';
 import { HashTable } from './loops/hash.js';
 import { EncoderMemory } from './loops/memory.js';
+import { FastHash } from './loops/parse-fast.js';
 import { EncoderWorkspace } from './loops/workspace.js';
 import { OptimalMemory } from './matches/optimal-memory.js';
 
@@ -12,6 +13,8 @@ export interface Resources {
   /** A table of at least 2^`bits` entries. */
   takeTable(bits: number): HashTable;
   returnTable(table: HashTable): void;
+  /** Moves a table of level 1 into the workspace, where as a constant it makes that level a tenth faster. */
+  seat(table: HashTable): void;
   /** What levels 10 to 12 need in addition. */
   optimalMemory(): OptimalMemory;
   /** For counts that one stream keeps. */
@@ -21,20 +24,34 @@ export interface Resources {
 /** The streams of a thread take turns in one workspace. It is sized for any of them; pages they leave alone cost nothing. */
 class SharedResources implements Resources {
   readonly workspace: EncoderWorkspace = new EncoderWorkspace(
-    new EncoderMemory(separateArrays, geometryOf(Limit.MaxDistance, MAX_MEM_LEVEL)),
+    new EncoderMemory(separateArrays, geometryOf(Limit.MaxDistance, MAX_MEM_LEVEL), FastHash.Bits),
   );
   /** By their bits: the tables of the streams that ended last, which need no clearing. */
   private readonly spareTables: (HashTable | undefined)[] = [];
+  /** The table in the workspace, and the array that it goes back to. */
+  private seated: { table: HashTable; home: Int32Array } | undefined = undefined;
   private optimal: OptimalMemory | undefined = undefined;
 
   takeTable(bits: number): HashTable {
-    const table = this.spareTables[bits] ?? new HashTable(new Int32Array(1 << bits));
+    const table = this.spareTables[bits] ?? new HashTable(new Int32Array(1 << bits), bits);
     this.spareTables[bits] = undefined;
     return table;
   }
 
   returnTable(table: HashTable): void {
-    this.spareTables[31 - Math.clz32(table.head.length)] = table;
+    this.spareTables[table.bits] = table;
+  }
+
+  seat(table: HashTable): void {
+    const { head } = this.workspace.memory;
+    const { seated } = this;
+    if (table.head === head) return;
+    seated?.home.set(head.subarray(0, seated.home.length));
+    if (seated) seated.table.head = seated.home;
+    this.seated = undefined;
+    head.set(table.head);
+    this.seated = { table, home: table.head };
+    table.head = head;
   }
 
   optimalMemory(): OptimalMemory {

@@ -28,7 +28,10 @@ export interface WindowCursor {
 export class HashTable {
   base: number = 0;
 
-  constructor(readonly head: Int32Array) {}
+  constructor(
+    public head: Int32Array,
+    readonly bits: number,
+  ) {}
 }
 
 interface HashSteps {

@@ -12,6 +12,8 @@ export class EncoderMemory {
   readonly view: DataView;
   /** For each position, the distance back to the previous one with the same hash. */
   readonly links: Uint16Array;
+  /** Where the hash table of level 1 sits while that level runs. */
+  readonly head: Int32Array;
   /** The recent counts, then the tokens. */
   readonly cells: Int32Array;
   readonly codebook: Codebook;
@@ -21,9 +23,10 @@ export class EncoderMemory {
   readonly output: Uint8Array;
   readonly outputView: DataView;
 
-  constructor(slab: Slab, { windowCapacity, linkCapacity, maxTokens, outputCapacity }: Geometry) {
+  constructor(slab: Slab, { windowCapacity, linkCapacity, maxTokens, outputCapacity }: Geometry, headBits: number) {
     this.view = wordView((this.bytes = slab(Uint8Array, windowCapacity + 2 * Size.Word)));
     this.links = slab(Uint16Array, linkCapacity);
+    this.head = slab(Int32Array, 1 << headBits);
     this.cells = slab(Int32Array, Token.FirstCell + maxTokens);
     this.codebook = new Codebook(slab);
     this.tokenCodes = slab(Int32Array, Code.Count);

@@ -12,14 +12,13 @@ export const enum FastHash {
 
 export type FastParser = (window: WindowCursor, tokens: TokenCursor, table: HashTable, stop: number) => void;
 
-/** Level 1: one probe per position, and every match found is taken. It keeps no chains. */
+/** Level 1: one probe per position, and every match found is taken. It keeps no chains, and its table must be seated. */
 export function bindFastParser(memory: EncoderMemory): FastParser {
   const { extendMatch, hashAt, hashOf, mismatch } = HASH_STEPS;
   const { putLiteral, putMatch } = TOKEN_STEPS;
 
   return function parseFast(window, tokens, table, stop): void {
-    const { view, cells } = memory;
-    const { head } = table;
+    const { view, cells, head } = memory;
     const base = table.base | 0;
     const shift = window.hashShift | 0;
     const toLast = FastHash.Length - Limit.MinMatch;
