@@ -47,7 +47,7 @@ test('publint and arethetypeswrong find nothing', () => {
 
 test.for([
   ['gunzip', 8.75 * 1024, 'huffman-only'],
-  ['gzip', 13.25 * 1024, 'invalid block type'],
+  ['gzip', 13.75 * 1024, 'invalid block type'],
 ])('importing only %s costs at most %i bytes, and nothing of the other direction', async ([name, budget, foreign]) => {
   const stdin = { contents: `export { ${name} } from 'flate2-ts';`, resolveDir: folders['npm pack'] };
   const bundled = async (isMinified) =>

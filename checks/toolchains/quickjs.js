@@ -1,4 +1,3 @@
-/* global print */
 import { coreWork } from './core.js';
 
 print(coreWork().join());

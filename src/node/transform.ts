@@ -52,7 +52,7 @@ export class FlateTransform extends Transform {
       ...flushes,
       chunkSize,
       buffers: Buffer,
-      fail: (error, callback) => void this.untilDelivered().then(() => callback(error)),
+      fail: (error, callback): void => void this.untilDelivered().then(() => callback(error)),
     });
   }
 

@@ -1,4 +1,4 @@
-import { Distance, Limit, LitLen, Precode, Slot } from '../../format.js';
+import { Limit, LitLen, Precode, Slot } from '../../format.js';
 
 // How a workspace's one array of cells is divided.
 
