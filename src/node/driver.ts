@@ -1,4 +1,4 @@
-import type { Transform } from 'node:stream';
+import type { Transform, TransformOptions } from 'node:stream';
 import { nextTurn, Wakeup } from '../async/event-loop.js';
 import { CodecStage, type Stage } from '../async/stage.js';
 import type { Settings } from '../deflate/encode/levels.js';
@@ -18,6 +18,9 @@ export interface DriverOptions {
   /** Ends the stream with a codec's error. `callback` is that of the write which met it. */
   fail(error: Error, callback: Callback): void;
 }
+
+/** node:zlib passes its options on to the stream, but for these. */
+export const BYTES_ONLY: TransformOptions = { encoding: undefined, objectMode: false, writableObjectMode: false };
 
 export type Callback = (error?: Error | null) => void;
 

@@ -11,7 +11,7 @@ import type { GzHeader } from '../gz/header-fields.js';
 import { checkInteger } from '../io/arguments.js';
 import { type Codec, Flush, NO_BYTES } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
-import { TransformDriver } from './driver.js';
+import { BYTES_ONLY, TransformDriver } from './driver.js';
 import { codecOptionsOf, flushOf, type StreamOptions } from './options.js';
 
 /** node:zlib's. */
@@ -28,26 +28,9 @@ export class FlateTransform extends Transform {
   /** @internal */
   constructor(codec: Codec, options: StreamOptions | undefined) {
     const { flush = 'none', finishFlush = 'finish', chunkSize = BUFFER_SIZE, ...rest } = options ?? {};
-    const {
-      highWaterMark,
-      readableHighWaterMark,
-      writableHighWaterMark,
-      signal,
-      autoDestroy,
-      emitClose,
-      defaultEncoding,
-    } = rest;
     const flushes = { flush: flushOf(flush), finishFlush: flushOf(finishFlush) };
     checkInteger(chunkSize, 'chunkSize', MIN_CHUNK_SIZE);
-    super({
-      highWaterMark,
-      readableHighWaterMark,
-      writableHighWaterMark,
-      signal,
-      autoDestroy,
-      emitClose,
-      defaultEncoding,
-    });
+    super({ ...rest, ...BYTES_ONLY });
     this.driver = new TransformDriver(this, codec, {
       ...flushes,
       chunkSize,

@@ -33,6 +33,9 @@ export type CheckedOptions = Required<
 > &
   Pick<ZlibOptions, 'dictionary'>;
 
+/** Read once, as node:zlib does. */
+const MAX_BUFFER_LENGTH: number = kMaxLength;
+
 export const BINARY_TYPES: string = 'an instance of Buffer, TypedArray, DataView, or ArrayBuffer';
 
 export function isBinary(value: unknown): value is Bytes {
@@ -74,7 +77,7 @@ export function checkZlibOptions({ encodes, format }: Mode, given: ZlibOptions |
     chunkSize: get('chunkSize', Z.Z_MIN_CHUNK, Z.Z_MAX_CHUNK, Z.Z_DEFAULT_CHUNK),
     flush: get('flush', Z.Z_NO_FLUSH, Z.Z_BLOCK, Z.Z_NO_FLUSH),
     finishFlush: get('finishFlush', Z.Z_NO_FLUSH, Z.Z_BLOCK, Z.Z_FINISH),
-    maxOutputLength: get('maxOutputLength', 1, kMaxLength, kMaxLength),
+    maxOutputLength: get('maxOutputLength', 1, MAX_BUFFER_LENGTH, MAX_BUFFER_LENGTH),
     dictionary: format === 'gzip' ? undefined : dictionary,
   };
 }

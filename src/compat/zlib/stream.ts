@@ -5,7 +5,7 @@ import { ignore } from '../../async/event-loop.js';
 import { type Settings, settingsFor, STRATEGIES } from '../../deflate/encode/levels.js';
 import { toBytes } from '../../io/arguments.js';
 import { type Codec, Flush, transfer, ZLIB_FLUSHES } from '../../io/codec.js';
-import { TransformDriver } from '../../node/driver.js';
+import { BYTES_ONLY, TransformDriver } from '../../node/driver.js';
 import { levelOf } from '../../zstream/deflate.js';
 import { codecFor, runSync } from './codecs.js';
 import { asZlibError } from './errors.js';
@@ -178,9 +178,7 @@ function initialise(stream: Zlib, mode: Mode, given: ZlibOptions | undefined): v
     autoDestroy: true,
     ...given,
     flush: undefined,
-    encoding: undefined,
-    objectMode: false,
-    writableObjectMode: false,
+    ...BYTES_ONLY,
   });
 }
 
