@@ -287,3 +287,15 @@ test.for([
   const { code, offset, partial } = outcome(() => gunzip(source), 'code', 'offset', 'partial');
   expect(await drain(gunzipParallel(source))).toMatchObject({ output: partial, error: { code, offset } });
 });
+
+test('with an index that has no checksums, gunzipParallel checks the trailers', async () => {
+  const stored = nodeZlib.gzipSync(data, { level: 0 });
+  const source = concat(stored, gzip('a'), gzip('b'), stored);
+  const bytes = Buffer.from((await buildIndex(source)).toBytes());
+  const options = { index: GzIndex.from(bytes.subarray(0, bytes.lastIndexOf('flate2ck'))) };
+  expect(await drain(gunzipParallel(source, options))).toEqual({ output: concat(data, utf8('ab'), data) });
+  for (const at of [999, 1_500_001, stored.length - 1, source.length - 999]) {
+    expect((await drain(gunzipParallel(flipped(source, at), options))).error.code).toBe('BAD_CHECKSUM');
+  }
+  expect((await drain(gunzipParallel(source.subarray(0, -1), options))).error.code).toBe('TRUNCATED');
+});

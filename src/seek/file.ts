@@ -79,8 +79,7 @@ export class GzFile {
     const reader = new ReadAhead(source, READ_LENGTH, table.plan(last).compressedEnd);
     for (let at = first; at <= last; at++) {
       const plan = table.plan(at);
-      const load = async (): Promise<Uint8Array> =>
-        decodeSpan(plan, await reader.read(plan.compressedStart, plan.compressedEnd - plan.compressedStart));
+      const load = async (): Promise<Uint8Array> => (await decodeSpan(plan, await reader.readSpan(plan))).output;
       const pages = canHold(plan)
         ? [await this.cache.get(at, plan.end - plan.start, load)]
         : decodeLongSpan(source, plan);

@@ -113,6 +113,16 @@ export class ReadAhead {
     private readonly end: number = source.size,
   ) {}
 
+  readSpan({
+    compressedStart,
+    compressedEnd,
+  }: {
+    compressedStart: number;
+    compressedEnd: number;
+  }): Promise<Uint8Array> {
+    return this.read(compressedStart, compressedEnd - compressedStart);
+  }
+
   async read(position: number, length: number): Promise<Uint8Array> {
     if (
       position < this.heldStart ||

@@ -4,8 +4,7 @@ import { updateCrc32 } from '../checksum/crc32.js';
 import { crc32 } from '../checksum/sums.js';
 import { createDecoder } from '../codecs/decoders.js';
 import { Limit } from '../deflate/format.js';
-import { type Decoder, Extent } from '../frame/decoder.js';
-import { GzDeframer } from '../gz/deframer.js';
+import { type Decoder, Extent, Phase } from '../frame/decoder.js';
 import type { OwnedBytes } from '../io/arguments.js';
 import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
@@ -14,6 +13,7 @@ import { blockLengthOf } from './bgzf/format.js';
 import { misfitIndex } from './indexes/fields.js';
 import type { Resumption } from './indexes/gztool.js';
 import { resumedDecoder, unpackWindow } from './indexes/window.js';
+import { SeamDeframer, type Seams } from './seams.js';
 import type { CheckedSource } from './source.js';
 
 /** The stretch of a file from one point of its index to the next. */
@@ -66,11 +66,15 @@ export class SpanDecoder {
     return isFull;
   }
 
-  finish(): void {
+  /** Returns the seams of a span that no checksum covers. */
+  finish(): Seams | undefined {
     const { decoder, plan } = this;
     decoder?.release();
     if (this.missing() || (!plan.resumption && decoder?.isWithinStream())) throw this.misfit();
     if (plan.sum !== undefined && this.sum >>> 0 !== plan.sum) throw this.damage();
+    if (!plan.resumption || !decoder?.verify) return undefined;
+    const { head, tail } = decoder.frame as SeamDeframer;
+    return { head, tail, endsWithinMember: decoder.phase < Phase.Between };
   }
 
   private missing(): number {
@@ -81,13 +85,16 @@ export class SpanDecoder {
     const { resumption } = this.plan;
     if (resumption) {
       const { bits, window } = resumption;
-      return resumedDecoder(
-        new GzDeframer(),
+      const decoder = resumedDecoder(
+        new SeamDeframer(),
         Extent.WholeInput,
         bits ? io.input[io.read++] : 0,
         bits,
         unpackWindow(window),
       );
+      // The span's own checksum covers all of it.
+      decoder.verify = this.plan.sum === undefined;
+      return decoder;
     }
     this.startsWithBlock = (blockLengthOf(io.input) || Infinity) <= io.input.length;
     return createDecoder('gzip', { trailing: 'reject' }, Extent.WholeInput);
@@ -121,7 +128,11 @@ function zlibWords({ message }: FlateError): string {
 const SLICE_LENGTH: number = 1 << 20;
 
 /** For a span that can be held. */
-export async function decodeSpan(plan: SpanPlan, bytes: Uint8Array, sharesThread: boolean = true): Promise<OwnedBytes> {
+export async function decodeSpan(
+  plan: SpanPlan,
+  bytes: Uint8Array,
+  sharesThread: boolean = true,
+): Promise<{ output: OwnedBytes; seams: Seams | undefined }> {
   const output = new Uint8Array(Math.min(plan.end - plan.start, bytes.length * Limit.MaxExpansion));
   const decoder = new SpanDecoder(plan);
   const io = transfer(bytes, NO_BYTES);
@@ -129,8 +140,7 @@ export async function decodeSpan(plan: SpanPlan, bytes: Uint8Array, sharesThread
     if (sharesThread && isTurnOver()) await nextTurn();
     io.output = output.subarray(0, io.written + SLICE_LENGTH);
   } while (decoder.run(io) && io.written < output.length);
-  decoder.finish();
-  return output;
+  return { output, seams: decoder.finish() };
 }
 
 async function* uncheckedPages(source: CheckedSource, plan: SpanPlan): Chunks {

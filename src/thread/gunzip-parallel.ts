@@ -6,6 +6,7 @@ import { FlateError } from '../io/error.js';
 import { blocksIn } from '../seek/bgzf/format.js';
 import { type BgzfReadOptions, checkEndMarker } from '../seek/bgzf/walk.js';
 import type { GzIndex } from '../seek/indexes/gz-index.js';
+import { SeamChecker } from '../seek/seams.js';
 import { CheckedSource, ReadAhead, type SeekSource } from '../seek/source.js';
 import { SpanTable } from '../seek/span-table.js';
 import { canHold, decodeLongSpan, type SpanPlan } from '../seek/span.js';
@@ -31,10 +32,12 @@ type SpanJobs = AsyncIterable<{ plan: SpanPlan; bytes?: Uint8Array }>;
 /** A span without bytes is too long to hold, and is decoded on this thread when its turn comes. */
 async function* decodeSpans(pool: Pool, source: CheckedSource, spans: SpanJobs, options: PoolOptions): Steps {
   const jobs = new JobQueue<number>(pool, options);
+  const members = new SeamChecker();
   async function* collectWhile(condition: () => unknown): Steps {
     while (condition()) {
-      const { output, label } = await jobs.next();
-      yield [output, label];
+      const { output, seams, label: end } = await jobs.next();
+      yield [output, end];
+      if (seams) members.check(seams, end, end === source.size && !jobs.length);
     }
   }
   try {
@@ -57,9 +60,7 @@ async function* indexedSpans(source: CheckedSource, table: SpanTable): SpanJobs 
     const plan = { ...rest, resumption: resumption && { ...resumption, window: resumption.window.slice() } };
     yield {
       plan,
-      bytes: canHold(plan)
-        ? new Uint8Array(await reader.read(plan.compressedStart, plan.compressedEnd - plan.compressedStart))
-        : undefined,
+      bytes: canHold(plan) ? new Uint8Array(await reader.readSpan(plan)) : undefined,
     };
   }
 }
@@ -96,15 +97,19 @@ async function* decodeUnindexed(pool: Pool, source: CheckedSource, options: Gunz
   yield* decodeOnOneWorker(pool, source, done, { trailing: options.trailing }, options.signal);
 }
 
+/** BGZF says more in its blocks than its index does. And without checksums, only spans that go to workers are checked. */
+function isWorthUsing(table: SpanTable): boolean {
+  return !table.isBgzf && (table.isVerified || table.points.decoded.every((_, at) => canHold(table.plan(at))));
+}
+
 export async function* runGunzipParallel(pool: Pool, given: SeekSource, options: GunzipParallelOptions = {}): Chunks {
   checkDecoderOptions(options, 'gzip');
   const limit = outputLimitOf(options, Infinity);
   const source = await CheckedSource.open(given, options.signal);
   const meter = new ProgressMeter(options, source.size);
   const table = options.index === undefined ? undefined : await SpanTable.fit(source, options.index, options);
-  // BGZF says more in its blocks than its index does.
   const steps =
-    table && !table.isBgzf
+    table && isWorthUsing(table)
       ? decodeSpans(pool, source, indexedSpans(source, table), options)
       : decodeUnindexed(pool, source, options);
   let written = 0;

@@ -23,7 +23,7 @@ export type Observer = (read: number, written: number) => void;
 /** Does a pool's job. With an observer it works in slices, between which the event loop turns. */
 export async function runJob(job: Job, observer?: Observer): Promise<JobResult> {
   if (job.type === 'deflate') return await deflatePiece(job, observer);
-  if (job.type === 'span') return { output: await decodeSpan(job.plan, job.bytes, observer !== undefined) };
+  if (job.type === 'span') return await decodeSpan(job.plan, job.bytes, observer !== undefined);
   return { output: await (job.type === 'bgzip' ? bgzipPiece(job, observer) : decodeWhole(job, observer)) };
 }
 

@@ -3,6 +3,7 @@ import type { DecoderFormat } from '../codecs/decoders.js';
 import type { DeflateOptions, Format, InflateOptions } from '../frame/options.js';
 import type { OwnedBytes } from '../io/arguments.js';
 import type { BgzipOptions } from '../seek/bgzf/write.js';
+import type { Seams } from '../seek/seams.js';
 import type { SpanPlan } from '../seek/span.js';
 import type { PackedError } from './errors.js';
 
@@ -65,6 +66,8 @@ export interface JobResult {
   checksum?: number;
   /** For a step of a stream: whether its input has more to give. */
   hasMore?: boolean;
+  /** For a span that no checksum covers. */
+  seams?: Seams;
 }
 
 /** One of the circulating buffers. With `length` 0 it is only being handed back. */

@@ -20,7 +20,7 @@ export function resumedDecoder(
   bits: number,
   window: Uint8Array,
 ): Decoder {
-  const decoder = new Decoder(frame, { verify: false }, extent, createStreamInflater(Limit.MaxDistance, undefined));
+  const decoder = new Decoder(frame, {}, extent, createStreamInflater(Limit.MaxDistance, undefined));
   const { inflater } = decoder;
   decoder.phase = Phase.Body;
   inflater.bits = firstByte >> (8 - bits);
