@@ -115,10 +115,11 @@ export class TaskRunner {
   }
 
   private async supplyReads(source: Read, queueLength: number): Promise<void> {
-    for (let count = 1; count;) {
+    for (let count = 1, isFirst = true; count; isFirst = false) {
       const buffer = await this.freeBuffer();
-      // With every buffer here, the caller is waiting, and a second read might block.
-      const deadline = this.commands.length + 1 === queueLength ? 0 : performance.now() + MAX_FILL_MILLISECONDS;
+      // With every buffer here or yet to arrive, the caller is waiting, and a second read might block.
+      const deadline =
+        isFirst || this.commands.length + 1 === queueLength ? 0 : performance.now() + MAX_FILL_MILLISECONDS;
       const work = this.workBuffer(buffer.length);
       let filled = 0;
       try {

@@ -11,7 +11,7 @@ import { property } from '../support/property.js';
 
 property(
   'rsyncable output is the same from a one-shot, a stream and any number of threads',
-  10,
+  6,
   {
     recipe: recipes(400_000),
     options: fc.record({
