@@ -33,17 +33,18 @@ function describe(parser: GzHeaderParser): GzHeader {
   const filenameBytes = fieldBytes(Field.Name, 1);
   const commentBytes = fieldBytes(Field.Comment, 1);
   const mtime = mtimeOf(parser);
-  return {
+  const fields = {
     filename: filenameBytes && decodeField(filenameBytes),
     comment: commentBytes && decodeField(commentBytes),
     filenameBytes,
     commentBytes,
     extra: fieldBytes(Field.Extra, 0),
     mtime,
-    modified: mtime ? new Date(1000 * mtime) : undefined,
     os: bytes[Offset.Os],
     text: (bytes[Offset.Flags] & Flag.Text) !== 0,
   };
+  // Not enumerable, so that a header copies and compares as its stored fields alone.
+  return Object.defineProperty(fields, 'modified', { value: mtime ? new Date(1000 * mtime) : undefined }) as GzHeader;
 }
 
 export function mtimeOf(parser: GzHeaderParser): number {

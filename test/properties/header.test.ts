@@ -32,6 +32,7 @@ property(
     const { codec, output } = runShape(shape, 'GzDecoder', stream, {}, pace, callSizes);
     expect(output).toEqual(utf8('body'));
     const bytesOf = (field) => (field === undefined ? undefined : utf8(field));
+    expect(codec.header.modified).toEqual(mtime ? new Date(mtime * 1000) : undefined);
     expect(codec.header).toEqual({
       filename,
       comment,
