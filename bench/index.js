@@ -1,39 +1,28 @@
+import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { benchBundles } from './bundles.js';
-import { benchAllocator, benchMessages, benchOneShots, benchShapes } from './codecs.js';
 import { loadCorpus } from './corpus.js';
-import { benchJszip, benchNative } from './drop-ins.js';
-import { benchEngines } from './engines.js';
-import { benchFirstCall } from './first-call.js';
-import { benchFloods, benchMemory } from './hostile.js';
-import { benchLevels } from './levels.js';
-import { benchSeek, benchSeekSizes } from './seek.js';
-import { benchStreamMemory } from './stream-memory.js';
-import { benchStreams } from './streams.js';
-import { benchThreads } from './threads.js';
-import { benchTurns } from './turns.js';
 
+/** Each table's file and function. */
 const SECTIONS = {
-  'one-shots': benchOneShots,
-  messages: benchMessages,
-  shapes: benchShapes,
-  'first-call': benchFirstCall,
-  bundles: benchBundles,
-  turns: benchTurns,
-  streams: benchStreams,
-  'stream-memory': benchStreamMemory,
-  threads: benchThreads,
-  seek: benchSeek,
-  'seek-sizes': benchSeekSizes,
-  native: benchNative,
-  jszip: benchJszip,
-  floods: benchFloods,
-  memory: benchMemory,
-  levels: benchLevels,
-  engines: benchEngines,
-  // Last, because it changes the process.
-  allocator: benchAllocator,
+  'one-shots': ['codecs', 'benchOneShots'],
+  messages: ['codecs', 'benchMessages'],
+  shapes: ['codecs', 'benchShapes'],
+  'first-call': ['first-call', 'benchFirstCall'],
+  bundles: ['bundles', 'benchBundles'],
+  turns: ['turns', 'benchTurns'],
+  streams: ['streams', 'benchStreams'],
+  'stream-memory': ['stream-memory', 'benchStreamMemory'],
+  threads: ['threads', 'benchThreads'],
+  seek: ['seek', 'benchSeek'],
+  'seek-sizes': ['seek', 'benchSeekSizes'],
+  native: ['drop-ins', 'benchNative'],
+  jszip: ['drop-ins', 'benchJszip'],
+  floods: ['hostile', 'benchFloods'],
+  memory: ['hostile', 'benchMemory'],
+  levels: ['levels', 'benchLevels'],
+  engines: ['engines', 'benchEngines'],
+  allocator: ['codecs', 'benchAllocator'],
 };
 /** The others take minutes each. */
 const DEFAULT_SECTIONS = ['one-shots', 'messages', 'shapes'];
@@ -44,6 +33,7 @@ const { values, positionals } = parseArgs({
     all: { type: 'boolean' },
     only: { type: 'string' },
     verbose: { type: 'boolean' },
+    section: { type: 'string' },
     chart: { type: 'string' },
   },
 });
@@ -56,9 +46,18 @@ if (chosen.some((name) => !Object.hasOwn(SECTIONS, name))) {
 }
 
 const files = loadCorpus(positionals[0]);
-const megabytes = files.reduce((sum, { data }) => sum + data.length, 0) / 1e6;
-console.log(
-  `Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}; ${files.length} files, ${megabytes.toFixed(1)} MB.`,
-);
-console.log('Speeds are geometric means over the files. fflate verifies no checksums; the others do.');
-for (const name of chosen) await SECTIONS[name](files, values);
+if (values.section) {
+  const [file, name] = SECTIONS[values.section];
+  await (await import(`./${file}.js`))[name](files, values);
+} else {
+  const megabytes = files.reduce((sum, { data }) => sum + data.length, 0) / 1e6;
+  console.log(
+    `Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}; ${files.length} files, ${megabytes.toFixed(1)} MB.`,
+  );
+  console.log('Speeds are geometric means over the files. fflate verifies no checksums; the others do.');
+  // A process each, so that no table inherits the heap or the compiled code of another.
+  for (const name of chosen) {
+    const { status } = spawnSync(process.execPath, [...process.argv.slice(1), '--section', name], { stdio: 'inherit' });
+    if (status !== 0) process.exitCode = 1;
+  }
+}

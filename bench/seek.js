@@ -88,6 +88,13 @@ async function measureFile(path, data, count) {
     (length, name) => expectSame([length], [size], name),
     { rounds: count > 2 ? 2 : 5 },
   );
+  const liveObjects = Array.from({ length: 1e6 }, (_, id) => ({ id, name: `object ${id}` }));
+  const crowded = await race(
+    { stream: streaming(`${path}.gz`), indexed: () => lengthOf(gunzipParallel(source, { index })) },
+    (length, name) => expectSame([length], [size], name),
+    { rounds: 2 },
+  );
+  liveObjects.length = 0;
   const speed = (name, baseline = 'stream') => (results[baseline].time / results[name].time).toFixed(2);
   const file = await openGzip(source, { index });
   const read = await randomReads(data, size, (position) => file.read(position, 4096));
@@ -103,6 +110,7 @@ async function measureFile(path, data, count) {
       ? (await randomReads(data, size, byGztool)).toFixed(1)
       : '-',
     'gunzipParallel with the index, relative to streaming': speed('indexed'),
+    'the same beside a million live objects': (crowded.stream.time / crowded.indexed.time).toFixed(2),
     'gunzipParallel of BGZF': speed('bgzf', 'bgzfStream'),
     'gunzipParallel with neither': speed('plain'),
   };
