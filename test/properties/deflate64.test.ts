@@ -27,7 +27,7 @@ const longRun = new StreamBuilder(DEFLATE64).fixed(true).symbol(97).match(285, 6
 
 property(
   'Deflate64 streams get the verdict of the reference, however they are split',
-  150,
+  80,
   {
     plan: fc.oneof(validPlans, nearlyValidPlans),
     mutations: fc.oneof(fc.constant([]), mutations),

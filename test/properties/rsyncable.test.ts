@@ -38,13 +38,13 @@ test.for([10e6, 50_000])(
   (period) => {
     const data = Buffer.alloc(10e6, prose(period));
     const [before, after] = [data, concat(data.subarray(0, 3e6), [0], data.subarray(3e6))].map((input) =>
-      gzip(input, { rsyncable: true }).subarray(0, -8),
+      gzip(input, { level: 1, rsyncable: true }).subarray(0, -8),
     );
     const same =
       before.findIndex((byte, at) => byte !== after[at]) +
       before.reverse().findIndex((byte, at) => byte !== after.at(-1 - at));
     expect(same / before.length).toBeGreaterThan(0.95);
-    expect(before.length / gzip(data).length).toBeLessThan(1.03);
+    expect(before.length / gzip(data, { level: 1 }).length).toBeLessThan(1.03);
   },
 );
 

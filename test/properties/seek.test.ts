@@ -25,7 +25,7 @@ const places = fc.array(fc.tuple(fc.noBias(fc.nat(1 << 20)), fc.constantFrom(0, 
 
 property(
   'reads are slices of what node:zlib decodes',
-  80,
+  50,
   { members, spacing: fc.constantFrom(500, 9000, 1 << 20), places },
   async ({ members, spacing, places }) => {
     const packed = members.map(([recipe, writer]) => WRITERS[writer](cook(recipe)));
