@@ -1,10 +1,20 @@
 import { defineConfig } from 'vitest/config';
 
+/** These change nothing global, so they share a process and its compiled code. That saves a tenth of the time. */
+const PURE = [
+  'test/{compat-pako,compat-zlib,format-files,in-memory,interop,io,seek-tools,shapes,stream-standards,zstream}.test.ts',
+  'test/properties/{call-sequences,checksums,decoder,deflate64,encoder,header,libz,native,node-streams,resets,rsyncable,seek,sharing}.test.ts',
+  'test/regressions/{blocks,damage,lines,margins,members,misuse}.test.ts',
+];
+
 export default defineConfig({
   // Node cannot run TypeScript in a worker, so the source under test starts the built workers.
   resolve: { alias: { './locations.js': new URL('test/support/built-locations.ts', import.meta.url).pathname } },
   test: {
-    include: ['test/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'pure', include: PURE, isolate: false } },
+      { extends: true, test: { name: 'isolated', include: ['test/**/*.test.ts'], exclude: PURE } },
+    ],
     setupFiles: ['test/support/setup.ts'],
     maxWorkers: 2,
     testTimeout: 60_000,
