@@ -4,38 +4,13 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import nodeZlib from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { run } from '../src/cli/run.js';
 import { gzip } from '../src/index.js';
 import { bgzip, buildIndex } from '../src/seek/index.js';
+import { flate2, folderWith, hasGnuGzip } from './support/cli.js';
 import { concat, mixture, prose } from './support/data.js';
-import { temporaryFolder } from './support/folder.js';
 
-const hasGnuGzip = /Free Software/.test(spawnSync('gzip', ['--version']).stdout);
 const text = prose(5000);
 const packed = gzip(text, { header: { filename: 'stored', mtime: 1e9 } });
-
-function folderWith(files) {
-  const folder = temporaryFolder();
-  for (const [name, content] of Object.entries(files)) {
-    fs.mkdirSync(join(folder, name, '..'), { recursive: true });
-    fs.writeFileSync(join(folder, name), content);
-  }
-  return folder;
-}
-
-/** Runs the command in this process. Arguments that start with @ name files in `folder`. */
-async function flate2(folder, line) {
-  const path = join(temporaryFolder(), 'stdout');
-  const outputFd = fs.openSync(path, 'w');
-  let stderr = '';
-  const status = await run(line.replaceAll('@', `${folder}/`).split(' '), {
-    outputFd,
-    writeError: (text) => (stderr += text),
-    isTerminal: {},
-  });
-  fs.closeSync(outputFd);
-  return { status, stdout: fs.readFileSync(path), stderr };
-}
 
 function gnuGzip(folder, line) {
   const { status, stdout, stderr } = spawnSync('gzip', line.replaceAll('@', `${folder}/`).split(' '));

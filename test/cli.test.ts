@@ -5,47 +5,13 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import nodeZlib from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
-import { run } from '../src/cli/run.js';
 import { gzip } from '../src/index.js';
-import { piecesOf } from './support/async.js';
+import { flate2, folderWith, hasGnuGzip } from './support/cli.js';
 import { concat, EMPTY, noise, prose, utf8 } from './support/data.js';
-import { temporaryFolder } from './support/folder.js';
 
 const BUILT = fileURLToPath(new URL('../dist/cli.js', import.meta.url));
 const text = prose(50_000);
 const packed = nodeZlib.gzipSync(text);
-const hasGnuGzip = /Free Software/.test(spawnSync('gzip', ['--version']).stdout);
-
-/** A new folder that holds `files`. A function makes its own entry. */
-function folderWith(files) {
-  const folder = temporaryFolder();
-  for (const [name, content] of Object.entries(files)) {
-    if (typeof content === 'function') content(join(folder, name), folder);
-    else fs.writeFileSync(join(folder, name), content);
-  }
-  return folder;
-}
-
-/** Runs the command in this process. Arguments that start with @ name files in `folder`. */
-async function flate2(folder, args, { stdin = EMPTY, terminal = {} } = {}) {
-  const outputPath = join(temporaryFolder(), 'stdout');
-  const outputFd = fs.openSync(outputPath, 'w');
-  let stderr = '';
-  const input = async function* () {
-    yield* piecesOf(stdin, stdin.length < 100 ? 1 : 9999);
-  };
-  const stdio = { input, outputFd, writeError: (line) => (stderr += line), isTerminal: terminal };
-  const status = await run(
-    args
-      .split(' ')
-      .filter(Boolean)
-      .map((arg) => arg.replace(/^@/, `${folder}/`)),
-    stdio,
-    () => '1.2.3',
-  );
-  fs.closeSync(outputFd);
-  return { status, stdout: fs.readFileSync(outputPath), stderr: stderr.replaceAll(`${folder}/`, '') };
-}
 
 const list = (folder) => fs.readdirSync(folder).sort();
 const read = (folder, name) => fs.readFileSync(join(folder, name));

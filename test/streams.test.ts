@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { createReadStream, createWriteStream, readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { Readable, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -14,6 +13,7 @@ import { drain, piecesOf, rejectionOf } from './support/async.js';
 import { concat, EMPTY, mixture, prose, utf8 } from './support/data.js';
 import { temporaryFolder } from './support/folder.js';
 import { FORMATS, UNFINISHED } from './support/formats.js';
+import { listen } from './support/http.js';
 
 const data = mixture(30_000);
 const text = prose(2000);
@@ -131,16 +131,14 @@ describe('Web streams', () => {
   });
 
   test('serve and fetch gzip and both kinds of "deflate" body', async () => {
-    const server = createServer(({ url }, response) => {
+    const origin = await listen(({ url }, response) => {
       const [, format, encoding] = url.split('/');
       if (encoding) response.setHeader('Content-Encoding', encoding);
       Readable.from(encoding ? compressChunks(data, { format }) : piecesOf(FORMATS[format].nodeEncode(data), 999)).pipe(
         response,
       );
-    }).listen(0, '127.0.0.1');
-    onTestFinished(() => void server.close());
-    await once(server, 'listening');
-    const get = async (path) => (await fetch(`http://127.0.0.1:${server.address().port}/${path}`)).body;
+    });
+    const get = async (path) => (await fetch(`${origin}/${path}`)).body;
     for (const [format, encoding] of [
       ['gzip', 'gzip'],
       ['zlib', 'deflate'],
