@@ -19,7 +19,7 @@ import { completeHeader, type GzipOptions, headerTemplate } from '../gz/framer.j
 import { GzipLimit, Offset, UNKNOWN_OS } from '../gz/header.js';
 import { type Bytes, textToBytes, toBytes } from '../io/arguments.js';
 import { concatenate } from '../io/memory.js';
-import { DEFAULT_MAX_OUTPUT } from '../one-shot/decode.js';
+import { DEFAULT_MAX_OUTPUT, resultLimitOf } from '../one-shot/decode.js';
 import { copyInto, outputOf, type OutputOption, presenterFor, type ResultOptions } from '../one-shot/result.js';
 
 // These throw, or return `undefined`, wherever the host might not give our result. The caller then asks our engine,
@@ -138,11 +138,7 @@ function decodeWithOptions(
   if (windowSizeOf(options) < Limit.MaxDistance) return undefined;
   const present = presenterFor(options);
   const output = outputOf(options, input);
-  const limit = Math.min(
-    outputLimitOf(options, output ? Infinity : DEFAULT_MAX_OUTPUT),
-    output?.length ?? Infinity,
-    constants.MAX_LENGTH,
-  );
+  const limit = Math.min(resultLimitOf(options, output), constants.MAX_LENGTH);
   const [bytes, used] = inflateOnHost(format, input, limit, copyDictionary(options.dictionary));
   if (used < input.length && trailing !== 'ignore') return undefined;
   return present(output ? copyInto(output, bytes) : owned(bytes));

@@ -2,7 +2,7 @@ import { createDeframer, type DecoderFormat, windowSizeFor } from '../codecs/dec
 import { Inflater } from '../deflate/decode/inflater.js';
 import { sharedDecoderWorkspace } from '../deflate/decode/loops/workspace.js';
 import { Decoder, type Deframer, Extent } from '../frame/decoder.js';
-import { type InflateOptions, outputLimitOf, windowSizeOf } from '../frame/options.js';
+import { type InflateOptions, type LimitOptions, outputLimitOf, windowSizeOf } from '../frame/options.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { type Bytes, type OwnedBytes, toBytes } from '../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
@@ -36,6 +36,13 @@ function decodeAll(
   const input = toBytes(data, 'input');
   const output = outputOf(options, input);
   return present(output ? decodeInto(decoder, input, output) : decodeGrowing(decoder, input));
+}
+
+/** The most that may be decoded elsewhere, for a result that must then fit the caller's `output`, if there is one. */
+export function resultLimitOf(options: LimitOptions, output: Uint8Array | undefined): number {
+  return output
+    ? Math.min(outputLimitOf(options, Infinity), output.length)
+    : outputLimitOf(options, DEFAULT_MAX_OUTPUT);
 }
 
 function decodeInto(decoder: Decoder, input: Uint8Array, output: Uint8Array): Uint8Array {

@@ -1,11 +1,11 @@
 import { ProgressMeter, withProgress } from '../async/progress.js';
 import { checkDecoderFormat, createDecoder, type DecompressFormat } from '../codecs/decoders.js';
-import { copyDictionary, type Format, type InflateOptions, outputLimitOf } from '../frame/options.js';
+import { copyDictionary, type Format, type InflateOptions } from '../frame/options.js';
 import { type Bytes, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { Flush } from '../io/codec.js';
 import { FlateError, withPartial } from '../io/error.js';
 import { concatenate } from '../io/memory.js';
-import { DEFAULT_MAX_OUTPUT, type GunzipOptions } from '../one-shot/decode.js';
+import { type GunzipOptions, resultLimitOf } from '../one-shot/decode.js';
 import {
   copyInto,
   outputOf,
@@ -62,10 +62,7 @@ export async function decodeOnPool(
   createDecoder(chosen, { ...options, allocator: undefined });
   const present = presenterFor(options);
   const output = outputOf(options, input);
-  const maxOutput = Math.min(
-    outputLimitOf(options, output ? Infinity : DEFAULT_MAX_OUTPUT),
-    output?.length ?? Infinity,
-  );
+  const maxOutput = resultLimitOf(options, output);
   const meter = new ProgressMeter(options, input.length);
   const job: DecodeJob = {
     type: 'decode',
