@@ -47,3 +47,8 @@ export function withPartial(error: unknown, bytes: Uint8Array): unknown {
   if (error instanceof FlateError) error.partial = bytes as OwnedBytes;
   return error;
 }
+
+/** A decoder's messages begin with zlib's words for the fault. */
+export function zlibMessage(error: FlateError): string {
+  return error.message.split(':')[0];
+}

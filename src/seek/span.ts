@@ -7,7 +7,7 @@ import { Limit } from '../deflate/format.js';
 import { type Decoder, Extent, Phase } from '../frame/decoder.js';
 import type { OwnedBytes } from '../io/arguments.js';
 import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../io/codec.js';
-import { FlateError } from '../io/error.js';
+import { FlateError, zlibMessage } from '../io/error.js';
 import { hasCode } from '../io/traits.js';
 import { blockLengthOf } from './bgzf/format.js';
 import { misfitIndex } from './indexes/fields.js';
@@ -34,14 +34,14 @@ export interface SpanPlan extends Span {
 }
 
 /** A span longer than this, in the data or in the file, is never held whole. */
-export const MAX_HELD_SPAN: number = 1 << 25;
+const MAX_HELD_SPAN: number = 1 << 25;
 
 export function canHold({ start, end, compressedStart, compressedEnd }: Span): boolean {
   return Math.max(end - start, compressedEnd - compressedStart) <= MAX_HELD_SPAN;
 }
 
 /** Decodes one span from its bytes, which may come in pieces, and judges it. */
-export class SpanDecoder {
+class SpanDecoder {
   private decoder: Decoder | undefined = undefined;
   private sum: number = 0;
   /** Whether the span begins with a BGZF block that ends within it. */
@@ -115,13 +115,13 @@ export class SpanDecoder {
   private blame(error: unknown): unknown {
     if (!(error instanceof FlateError)) return error;
     if (this.plan.sum === undefined && !this.startsWithBlock) return this.misfit();
-    return new FlateError(error.code, zlibWords(error), this.plan.compressedStart + error.offset);
+    // Without guesses at another format, which mean nothing in the middle of a file.
+    return new FlateError(
+      error.code,
+      `${zlibMessage(error)}: the file is damaged here`,
+      this.plan.compressedStart + error.offset,
+    );
   }
-}
-
-/** Without guesses at another format, which mean nothing in the middle of a file. */
-function zlibWords({ message }: FlateError): string {
-  return `${message.split(':')[0]}: the file is damaged here`;
 }
 
 /** Between looks at the clock, a span is decoded this far. */

@@ -4,7 +4,7 @@ import { Phase } from '../frame/decoder.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { Field } from '../gz/header.js';
 import { Flush, Stop } from '../io/codec.js';
-import { FlateError } from '../io/error.js';
+import { FlateError, zlibMessage } from '../io/error.js';
 import { Signature } from '../io/signature.js';
 import { ZlibHeader } from '../zlib/header.js';
 import { copyState } from './clone.js';
@@ -64,11 +64,6 @@ export function inflateReset2(strm: ZStream, windowBits: number): number {
   if (parsed[1] !== state.windowBits) return inflateInit2(strm, windowBits);
   state.rewrap(parsed[0]);
   return inflateReset(strm);
-}
-
-/** Our messages begin with zlib's words for the fault. */
-export function zlibMessage(error: FlateError): string {
-  return error.message.split(':')[0];
 }
 
 /** Decodes until the input is used up, the output is full or the stream ends. */

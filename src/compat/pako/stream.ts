@@ -17,7 +17,7 @@ export interface CommonOptions {
 }
 
 /** pako 1 and 2 throw strings, and pako 3 errors. This is an error that converts to the string. */
-export function pakoError(message: string): Error {
+function pakoError(message: string): Error {
   return Object.defineProperty(new Error(message), 'toString', { value: () => message });
 }
 

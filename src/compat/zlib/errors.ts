@@ -1,6 +1,5 @@
 import * as Z from './constants.js';
-import { FlateError } from '../../io/error.js';
-import { zlibMessage } from '../../zstream/inflate.js';
+import { FlateError, zlibMessage } from '../../io/error.js';
 
 // Programs match on node:zlib's codes and messages, so these are the same.
 

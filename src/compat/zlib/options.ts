@@ -36,7 +36,7 @@ export type CheckedOptions = Required<
 /** Read once, as node:zlib does. */
 const MAX_BUFFER_LENGTH: number = kMaxLength;
 
-export const BINARY_TYPES: string = 'an instance of Buffer, TypedArray, DataView, or ArrayBuffer';
+const BINARY_TYPES: string = 'an instance of Buffer, TypedArray, DataView, or ArrayBuffer';
 
 export function isBinary(value: unknown): value is Bytes {
   return ArrayBuffer.isView(value) || /ArrayBuffer]$/.test({}.toString.call(value));

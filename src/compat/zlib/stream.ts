@@ -5,7 +5,7 @@ import { ignore } from '../../async/event-loop.js';
 import { type Settings, settingsFor, STRATEGIES } from '../../deflate/encode/levels.js';
 import { toBytes } from '../../io/arguments.js';
 import { type Codec, Flush, transfer, ZLIB_FLUSHES } from '../../io/codec.js';
-import { BYTES_ONLY, TransformDriver } from '../../node/driver.js';
+import { BYTES_ONLY, type Callback, TransformDriver } from '../../node/driver.js';
 import { levelOf } from '../../zstream/deflate.js';
 import { codecFor, runSync } from './codecs.js';
 import { asZlibError } from './errors.js';
@@ -25,8 +25,6 @@ interface Handle {
     outputLength: number,
   ): number[];
 }
-
-type Done = (error?: Error | null) => void;
 
 /**
  * The methods of node:zlib's streams. Their constructors can be called without `new` and on an existing object, which
@@ -103,16 +101,16 @@ export abstract class Zlib extends Transform {
     return runSync(this.driver.codec, toBytes(chunk, 'chunk'), flush, this._maxOutputLength);
   }
 
-  override _transform(chunk: Uint8Array, _encoding: string, callback: Done): void {
+  override _transform(chunk: Uint8Array, _encoding: string, callback: Callback): void {
     this.driver.transform(chunk, callback);
   }
 
   /** With this, 'finish' does not wait for the last output. */
-  override _final(callback: Done): void {
+  override _final(callback: Callback): void {
     callback();
   }
 
-  override _flush(callback: Done): void {
+  override _flush(callback: Callback): void {
     this.driver.finish(callback);
   }
 

@@ -46,9 +46,11 @@ class SharedResources implements Resources {
     const { head } = this.workspace.memory;
     const { seated } = this;
     if (table.head === head) return;
-    seated?.home.set(head.subarray(0, seated.home.length));
-    if (seated) seated.table.head = seated.home;
-    this.seated = undefined;
+    if (seated) {
+      seated.home.set(head.subarray(0, seated.home.length));
+      seated.table.head = seated.home;
+      this.seated = undefined;
+    }
     head.set(table.head);
     this.seated = { table, home: table.head };
     table.head = head;

@@ -10,8 +10,7 @@ export interface BgzfReadOptions {
   requireEnd?: boolean;
 }
 
-export interface Block {
-  position: number;
+interface Block {
   length: number;
   size: number;
 }
@@ -42,7 +41,7 @@ export async function* walkBlocks(
   ) {
     const size = claimedSize(await reader.read(position + length - Bgzf.SizeLength, Bgzf.SizeLength));
     if (size > Bgzf.MaxBlockLength) return;
-    yield { position, length, size };
+    yield { length, size };
     if (isTurnOver()) await nextTurn();
   }
 }
