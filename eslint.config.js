@@ -8,22 +8,19 @@ import tseslint from 'typescript-eslint';
 /** The folders of src, top first. A file may import from its own folder or from a later row. '.' is src itself. */
 const LAYERS = [
   ['cli'],
-  ['thread', 'compat', 'native'],
-  ['node'],
+  ['compat', 'thread'],
   ['seek'],
-  ['web', 'zstream'],
-  ['async'],
+  ['stream'],
   ['.'],
-  ['one-shot', 'builder'],
   ['read'],
   ['bufread', 'write'],
-  ['codecs'],
+  ['mem'],
   ['gz', 'zlib'],
   ['frame'],
   ['deflate', 'checksum'],
   ['io'],
 ];
-const MAY_IMPORT_NODE = /^(cli|native|node|thread\/node)\//;
+const MAY_IMPORT_NODE = /^(cli|mem\/native|stream\/node|thread\/node)\//;
 
 /** The hot loops are a leaf: beyond their own folder they know only these. */
 const LOOPS = /^deflate\/\w+\/loops\//;
@@ -54,7 +51,8 @@ function leadsTo(start, goal) {
 
 function objection(file, specifier) {
   const from = inSource(file);
-  if (specifier === 'node:zlib' && folderOf(from) !== 'native') return 'node:zlib is for native, tests and benchmarks';
+  if (specifier === 'node:zlib' && !from.startsWith('mem/native/'))
+    return 'node:zlib is for native, tests and benchmarks';
   // Polyfills for browsers go by these names.
   if (from.startsWith('compat/zlib/') && ['buffer', 'stream'].includes(specifier)) return undefined;
   if (specifier.startsWith('node:')) return MAY_IMPORT_NODE.test(from) ? undefined : `${from} must run without Node`;

@@ -10,16 +10,16 @@ const TYPED = {
   read: 'read/index',
   write: 'write/index',
   bufread: 'bufread/index',
-  web: 'web/index',
-  node: 'node/index',
+  web: 'stream/web/index',
+  node: 'stream/node/index',
   thread: 'thread/node/index',
-  zstream: 'zstream/index',
-  native: 'native/index',
+  zstream: 'compat/zstream/index',
+  native: 'mem/native/index',
   seek: 'seek/index',
   'compat-zlib': 'compat/zlib/index',
   'compat-pako': 'compat/pako/index',
 };
-const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index', 'native-web': 'native/without-host' };
+const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index', 'native-web': 'mem/native/without-host' };
 
 /** Each is one file that imports no other, so that it can be copied or served alone. */
 const WORKERS = { 'worker-node': 'thread/node/worker-node', 'worker-web': 'thread/web/worker-web' };

@@ -5,7 +5,7 @@ import { decompress, gunzip, gzip, lines, BytesReader, read, readToEnd } from '.
 import { decodeUtf8, encodeUtf8 } from '../src/io/utf8.js';
 import * as inNode from '../src/thread/node/index.js';
 import * as withoutWorkers from '../src/thread/web/index.js';
-import { compressChunks, decompressChunks, DecompressionStream } from '../src/web/index.js';
+import { compressChunks, decompressChunks, DecompressionStream } from '../src/stream/web/index.js';
 import { drain, rejectionOf } from './support/async.js';
 import { concat, hex, mixture, prose, utf8 } from './support/data.js';
 import { FORMAT_NAMES, FORMATS } from './support/formats.js';

@@ -4,10 +4,10 @@ import { Worker } from 'node:worker_threads';
 import nodeZlib from 'node:zlib';
 import { createRequire } from 'node:module';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { createGunzip } from '../src/node/index.js';
+import { createGunzip } from '../src/stream/node/index.js';
 import { configureWorkers, gunzipAsync, gzipParallel, reader, writer } from '../src/thread/node/index.js';
 import * as forBrowsers from '../src/thread/web/index.js';
-import { decompressChunks } from '../src/web/index.js';
+import { decompressChunks } from '../src/stream/web/index.js';
 import { drain } from './support/async.js';
 import { mixture } from './support/data.js';
 

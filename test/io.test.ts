@@ -20,7 +20,7 @@ import {
   write,
   writeAll,
 } from '../src/index.js';
-import { FileReader, FileWriter } from '../src/node/index.js';
+import { FileReader, FileWriter } from '../src/stream/node/index.js';
 import { concat, EMPTY, noise, utf8 } from './support/data.js';
 import { failureOf, pacedSink, pacedSource, unblocked } from './support/io.js';
 

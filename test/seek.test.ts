@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import nodeZlib from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gunzip, gzip } from '../src/index.js';
-import { fileSource } from '../src/node/index.js';
+import { fileSource } from '../src/stream/node/index.js';
 import { bgzip, BgzipStream, buildIndex, GzIndex, openGzip } from '../src/seek/index.js';
 import { configureWorkers, gunzipParallel, gzipParallel, ParallelGzipStream } from '../src/thread/node/index.js';
 import { drain, piecesOf, rejectionOf } from './support/async.js';

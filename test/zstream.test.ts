@@ -1,6 +1,6 @@
 import nodeZlib from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import * as z from '../src/zstream/index.js';
+import * as z from '../src/compat/zstream/index.js';
 import { concat, EMPTY, hex, mixture, noise, prose, utf8 } from './support/data.js';
 import { runShape } from './support/io.js';
 import { Player } from './support/libz-player.js';

@@ -5,8 +5,8 @@ import {
   gzipHeaderOf,
   type MultiGzDecoderOptions,
   setDictionaryOf,
-} from '../codecs/decoders.js';
-import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../codecs/encoders.js';
+} from '../mem/decoders.js';
+import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../mem/encoders.js';
 import { Extent } from '../frame/decoder.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import type { Bytes } from '../io/arguments.js';

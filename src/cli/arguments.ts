@@ -1,5 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
-import type { DecompressFormat } from '../codecs/decoders.js';
+import type { DecompressFormat } from '../mem/decoders.js';
 import { Level } from '../deflate/encode/levels.js';
 import { checkChoice, checkInteger } from '../io/arguments.js';
 

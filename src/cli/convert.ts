@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
-import { CodecStage, runStage, type Stage } from '../async/stage.js';
-import { createEncoder } from '../codecs/encoders.js';
+import { CodecStage, runStage, type Stage } from '../stream/stage.js';
+import { createEncoder } from '../mem/encoders.js';
 import type { Format } from '../frame/options.js';
 import type { GzHeaderOptions } from '../gz/framer.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { hasCode } from '../io/traits.js';
 import { POOL } from '../thread/node/host.js';
-import { ParallelEncoder } from '../thread/parallel.js';
+import { ParallelEncoder } from '../thread/codecs/parallel.js';
 import type { Command } from './arguments.js';
 import { Decoding } from './decoding.js';
 import type { Input } from './input.js';

@@ -1,11 +1,11 @@
-import { type Chunks, CodecStage, type Stage } from '../async/stage.js';
-import { createDecoder, type DecoderFormat, gzipHeaderOf } from '../codecs/decoders.js';
+import { type Chunks, CodecStage, type Stage } from '../stream/stage.js';
+import { createDecoder, type DecoderFormat, gzipHeaderOf } from '../mem/decoders.js';
 import { type Decoder, Extent, isPadding, Phase } from '../frame/decoder.js';
 import type { Format } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { GzipLimit } from '../gz/header.js';
 import { Flush, NO_BYTES, transfer } from '../io/codec.js';
-import { GzipMagic } from '../io/signature.js';
+import { GzipMagic } from '../frame/signature.js';
 import { BUFFER_SIZE } from '../io/traits.js';
 import type { Command } from './arguments.js';
 import type { Input } from './input.js';

@@ -1,6 +1,6 @@
 import { fstatSync, read, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { backOff } from '../async/event-loop.js';
+import { backOff } from '../stream/event-loop.js';
 import { hasCode } from '../io/traits.js';
 import type { RandomSource } from '../seek/source.js';
 

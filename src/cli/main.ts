@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { ignore } from '../async/event-loop.js';
+import { ignore } from '../stream/event-loop.js';
 import { readChunks } from './descriptors.js';
 import { restoreArguments } from './raw-names.js';
 import { run } from './run.js';

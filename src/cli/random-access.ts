@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { openGzip } from '../seek/file.js';
 import { POOL } from '../thread/node/host.js';
-import type { ProgressOption } from '../async/progress.js';
-import type { Chunks } from '../async/stage.js';
-import { GzipMagic } from '../io/signature.js';
+import type { ProgressOption } from '../stream/progress.js';
+import type { Chunks } from '../stream/stage.js';
+import { GzipMagic } from '../frame/signature.js';
 import { Bgzf, blockLengthOf } from '../seek/bgzf/format.js';
 import { GzIndex } from '../seek/indexes/gz-index.js';
 import type { GztoolIndex } from '../seek/indexes/gztool.js';
 import type { RandomSource } from '../seek/source.js';
-import { runGunzipParallel } from '../thread/gunzip-parallel.js';
+import { runGunzipParallel } from '../thread/codecs/gunzip-parallel.js';
 import type { Command } from './arguments.js';
 import type { Input } from './input.js';
 import { exists } from './output.js';

@@ -23,4 +23,4 @@ export {
   Z_STREAM_END,
   Z_STREAM_ERROR,
   Z_SYNC_FLUSH,
-} from '../zstream/constants.js';
+} from './zstream/constants.js';

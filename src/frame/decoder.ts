@@ -3,7 +3,7 @@ import type { Inflater } from '../deflate/decode/inflater.js';
 import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { type Lifetime, succeed } from '../io/lifetime.js';
-import { GzipMagic, wrongFormatHint } from '../io/signature.js';
+import { GzipMagic, wrongFormatHint } from './signature.js';
 import {
   checkDecoderOptions,
   type Format,

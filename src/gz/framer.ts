@@ -3,7 +3,7 @@ import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { Framer } from '../frame/encoder.js';
 import { type DeflateOptions, type Format, refuseForeign } from '../frame/options.js';
 import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
-import { GzipMagic, Signature } from '../io/signature.js';
+import { GzipMagic, Signature } from '../frame/signature.js';
 import { Flag, GzipLimit, Offset, UNKNOWN_OS } from './header.js';
 
 /** The fields of a gzip header to be written. */

@@ -1,4 +1,4 @@
-import { charsetOf, decodeLatin1, tryDecode } from '../io/text.js';
+import { charsetOf, decodeLatin1, tryDecode } from '../frame/text.js';
 import { Field, Flag, type GzHeaderParser, Offset } from './header.js';
 
 /** A parsed gzip header. An absent field is `undefined`, which differs from an empty one. */

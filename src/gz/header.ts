@@ -1,6 +1,6 @@
 import { headerCrc } from '../checksum/crc32.js';
 import { FlateError } from '../io/error.js';
-import { GzipMagic, Signature } from '../io/signature.js';
+import { GzipMagic, Signature } from '../frame/signature.js';
 
 /** RFC 1952, section 2.3: ten fixed bytes, then the optional fields that the flags announce. */
 export const enum Offset {

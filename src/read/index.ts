@@ -1,6 +1,6 @@
 import * as bufread from '../bufread/index.js';
-import type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from '../codecs/decoders.js';
-import type { EncoderOptions, GzEncoderOptions } from '../codecs/encoders.js';
+import type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from '../mem/decoders.js';
+import type { EncoderOptions, GzEncoderOptions } from '../mem/encoders.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import type { Bytes } from '../io/arguments.js';
 import { checkOwner, type CodecOwner } from '../io/codec-owner.js';

@@ -1,5 +1,5 @@
-import { ProgressMeter } from '../async/progress.js';
-import type { Chunks } from '../async/stage.js';
+import { ProgressMeter } from '../stream/progress.js';
+import type { Chunks } from '../stream/stage.js';
 import { checkInteger, checkObject, type OwnedBytes, wrongType } from '../io/arguments.js';
 import { FlateError } from '../io/error.js';
 import { concatenate } from '../io/memory.js';

@@ -1,4 +1,4 @@
-import { ignore, throwIfAborted } from '../async/event-loop.js';
+import { ignore, throwIfAborted } from '../stream/event-loop.js';
 import { NO_BYTES } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 

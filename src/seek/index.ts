@@ -1,4 +1,4 @@
-export type { ProgressReport } from '../async/progress.js';
+export type { ProgressReport } from '../stream/progress.js';
 export { BgzipStream } from './bgzf/stream.js';
 export { bgzip, type BgzipOptions } from './bgzf/write.js';
 export { type GzFile, openGzip, type OpenOptions } from './file.js';

@@ -1,4 +1,4 @@
-import type { ProgressMeter } from '../async/progress.js';
+import type { ProgressMeter } from '../stream/progress.js';
 import { GzipLimit } from '../gz/header.js';
 import { wrongType } from '../io/arguments.js';
 import { FlateError } from '../io/error.js';

@@ -1,8 +1,8 @@
-import { isTurnOver, nextTurn } from '../async/event-loop.js';
-import type { Chunks } from '../async/stage.js';
+import { isTurnOver, nextTurn } from '../stream/event-loop.js';
+import type { Chunks } from '../stream/stage.js';
 import { updateCrc32 } from '../checksum/crc32.js';
 import { crc32 } from '../checksum/sums.js';
-import { createDecoder } from '../codecs/decoders.js';
+import { createDecoder } from '../mem/decoders.js';
 import { Limit } from '../deflate/format.js';
 import { type Decoder, Extent, Phase } from '../frame/decoder.js';
 import type { OwnedBytes } from '../io/arguments.js';

@@ -1,13 +1,13 @@
 import type { Format } from '../frame/options.js';
 import type { Bytes, OwnedBytes } from '../io/arguments.js';
-import type { ResultOptions } from '../one-shot/result.js';
-import type { CompressAsyncOptions } from './parallel.js';
-import type { Pool } from './pool.js';
+import type { ResultOptions } from '../mem/one-shot/result.js';
+import type { CompressAsyncOptions } from './codecs/parallel.js';
+import type { Pool } from './pool/pool.js';
 import type { Task } from './protocol.js';
-import type { ThreadReader } from './reader.js';
-import type { ThreadOptions } from './session.js';
-import { decodeOnPool, type DecompressAsyncOptions, encodeOnPool } from './whole.js';
-import type { ThreadWriter, WriterResult } from './writer.js';
+import type { ThreadReader } from './tasks/reader.js';
+import type { ThreadOptions } from './tasks/session.js';
+import { decodeOnPool, type DecompressAsyncOptions, encodeOnPool } from './codecs/whole.js';
+import type { ThreadWriter, WriterResult } from './tasks/writer.js';
 
 // What the entry points for Node and for browsers share.
 

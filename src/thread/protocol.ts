@@ -1,5 +1,5 @@
-import type { Piece } from '../async/pieces.js';
-import type { DecoderFormat } from '../codecs/decoders.js';
+import type { Piece } from '../stream/pieces.js';
+import type { DecoderFormat } from '../mem/decoders.js';
 import type { DeflateOptions, Format, InflateOptions } from '../frame/options.js';
 import type { OwnedBytes } from '../io/arguments.js';
 import type { BgzipOptions } from '../seek/bgzf/write.js';

@@ -1,4 +1,4 @@
-import { awaitsDictionary } from '../codecs/decoders.js';
+import { awaitsDictionary } from '../mem/decoders.js';
 import { type Decoder, Extent } from '../frame/decoder.js';
 import { checkIntact, toBytes } from '../io/arguments.js';
 import { witnessed } from '../io/bookmarks.js';

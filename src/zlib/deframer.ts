@@ -6,7 +6,7 @@ import type { DictionaryOffer } from '../frame/dictionary.js';
 import type { Format } from '../frame/options.js';
 import type { Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { Signature } from '../io/signature.js';
+import { Signature } from '../frame/signature.js';
 import { ZLIB_TRAILER_LENGTH, ZlibHeader } from './header.js';
 
 export class ZlibDeframer implements Deframer {

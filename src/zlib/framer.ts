@@ -2,7 +2,7 @@ import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { Framer } from '../frame/encoder.js';
 import type { Format } from '../frame/options.js';
-import { Signature } from '../io/signature.js';
+import { Signature } from '../frame/signature.js';
 import { ZlibHeader } from './header.js';
 
 export class ZlibFramer implements Framer {

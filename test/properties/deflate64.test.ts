@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Decompress, decompress, inflate64, inflateRaw } from '../../src/index.js';
 import { decompressAsync } from '../../src/thread/node/index.js';
-import { decompressChunks } from '../../src/web/index.js';
+import { decompressChunks } from '../../src/stream/web/index.js';
 import { drain, piecesOf } from '../support/async.js';
 import { outcome } from '../support/damage.js';
 import { concat, mixture, noise } from '../support/data.js';

@@ -2,7 +2,7 @@ import nodeZlib from 'node:zlib';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect } from 'vitest';
 import { Compress } from '../../src/index.js';
-import * as z from '../../src/zstream/index.js';
+import * as z from '../../src/compat/zstream/index.js';
 import { concat, cook, hex, noise, prose, recipes } from '../support/data.js';
 import { FORMAT_NAMES, FORMATS, UNFINISHED } from '../support/formats.js';
 import { feed } from '../support/io.js';

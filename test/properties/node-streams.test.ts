@@ -5,7 +5,7 @@ import nodeZlib from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect } from 'vitest';
 import compat from '../../src/compat/zlib/index.js';
-import * as node from '../../src/node/index.js';
+import * as node from '../../src/stream/node/index.js';
 import { concat, EMPTY, prose } from '../support/data.js';
 import { FORMATS, UNFINISHED } from '../support/formats.js';
 import { property } from '../support/property.js';

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Compress, gzip } from '../../src/index.js';
 import { gzipParallel } from '../../src/thread/node/index.js';
-import { compressChunks } from '../../src/web/index.js';
+import { compressChunks } from '../../src/stream/web/index.js';
 import { drain, piecesOf } from '../support/async.js';
 import { concat, cook, prose, recipes } from '../support/data.js';
 import { STRATEGIES } from '../support/formats.js';

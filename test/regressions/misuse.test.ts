@@ -18,9 +18,9 @@ import {
   writeAll,
   zlib,
 } from '../../src/index.js';
-import { createDeflateRaw, createGunzip, createGzip } from '../../src/node/index.js';
+import { createDeflateRaw, createGunzip, createGzip } from '../../src/stream/node/index.js';
 import { gunzipAsync, gzipParallel, writer } from '../../src/thread/node/index.js';
-import { compressChunks, CompressionStream } from '../../src/web/index.js';
+import { compressChunks, CompressionStream } from '../../src/stream/web/index.js';
 import { drain, rejectionOf } from '../support/async.js';
 import { hex, prose, utf8 } from '../support/data.js';
 import { failureOf } from '../support/io.js';

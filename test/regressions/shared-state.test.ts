@@ -2,7 +2,7 @@
 import nodeZlib from 'node:zlib';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Compress, Decompress, deflateRaw, gunzip, gzip, inflateRaw, read, readToEnd } from '../../src/index.js';
-import * as z from '../../src/zstream/index.js';
+import * as z from '../../src/compat/zstream/index.js';
 import { concat, prose, utf8 } from '../support/data.js';
 import { feed } from '../support/io.js';
 

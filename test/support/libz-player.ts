@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
-import * as z from '../../src/zstream/index.js';
+import * as z from '../../src/compat/zstream/index.js';
 import { hex } from './data.js';
 
 // A script is an input and a list of calls, each a function's name and its arguments without the stream. The calls that

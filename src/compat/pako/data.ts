@@ -1,7 +1,7 @@
 import { type Bytes, type OwnedBytes, textToBytes } from '../../io/arguments.js';
 import { NO_BYTES } from '../../io/codec.js';
 import { concatenate } from '../../io/memory.js';
-import { type Charset, charsetOf } from '../../io/text.js';
+import { type Charset, charsetOf } from '../../frame/text.js';
 
 /** What pako takes as data. */
 export type Data = Bytes | ArrayLike<number> | string;

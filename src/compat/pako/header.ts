@@ -1,12 +1,12 @@
 import type { GzDeframer } from '../../gz/deframer.js';
 import { headerOf } from '../../gz/header-fields.js';
 import { Field, Offset } from '../../gz/header.js';
-import { decodeLatin1 } from '../../io/text.js';
-import { deflateSetHeader } from '../../zstream/deflate-control.js';
-import { GZheader as ByteHeader } from '../../zstream/gz-header.js';
-import { inflateStates } from '../../zstream/inflate-state.js';
-import { inflate } from '../../zstream/inflate.js';
-import type { ZStream } from '../../zstream/stream.js';
+import { decodeLatin1 } from '../../frame/text.js';
+import { deflateSetHeader } from '../zstream/deflate-control.js';
+import { GZheader as ByteHeader } from '../zstream/gz-header.js';
+import { inflateStates } from '../zstream/inflate-state.js';
+import { inflate } from '../zstream/inflate.js';
+import type { ZStream } from '../zstream/stream.js';
 import { binaryBytes, type Data } from './data.js';
 import * as Z from './constants.js';
 

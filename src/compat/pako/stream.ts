@@ -1,8 +1,8 @@
 import * as Z from './constants.js';
 import { checkInteger, type OwnedBytes } from '../../io/arguments.js';
 import { concatenate } from '../../io/memory.js';
-import { ZStream } from '../../zstream/stream.js';
-import { zError } from '../../zstream/utilities.js';
+import { ZStream } from '../zstream/stream.js';
+import { zError } from '../zstream/utilities.js';
 import type { Chunk, Data } from './data.js';
 
 /** What pako's two classes both take. */

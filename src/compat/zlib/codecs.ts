@@ -1,6 +1,6 @@
 import { Buffer } from 'buffer';
-import { createDeframer } from '../../codecs/decoders.js';
-import { createEncoder } from '../../codecs/encoders.js';
+import { createDeframer } from '../../mem/decoders.js';
+import { createEncoder } from '../../mem/encoders.js';
 import { createStreamInflater } from '../../deflate/decode/stream-inflater.js';
 import { STRATEGIES } from '../../deflate/encode/levels.js';
 import { Limit } from '../../deflate/format.js';
@@ -8,8 +8,8 @@ import { Decoder, Extent } from '../../frame/decoder.js';
 import { UNIX } from '../../gz/header.js';
 import { type Codec, type Flush, Stop, type Transfer, ZLIB_FLUSHES } from '../../io/codec.js';
 import type { Lifetime } from '../../io/lifetime.js';
-import { runGrowing } from '../../one-shot/pages.js';
-import { levelOf } from '../../zstream/deflate.js';
+import { runGrowing } from '../../mem/one-shot/pages.js';
+import { levelOf } from '../zstream/deflate.js';
 import { asZlibError, tooLarge } from './errors.js';
 import type { CheckedOptions, Mode } from './options.js';
 

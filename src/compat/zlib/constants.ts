@@ -1,6 +1,6 @@
 // node:zlib's constants, which it also has at its top level.
 export * from '../constants.js';
-export { Z_VERSION_ERROR, ZLIB_VERNUM } from '../../zstream/constants.js';
+export { Z_VERSION_ERROR, ZLIB_VERNUM } from '../zstream/constants.js';
 
 export const DEFLATE: number = 1;
 export const INFLATE: number = 2;

@@ -1,12 +1,12 @@
 import { Buffer } from 'buffer';
 import { finished, Transform } from 'stream';
 import * as Z from './constants.js';
-import { ignore } from '../../async/event-loop.js';
+import { ignore } from '../../stream/event-loop.js';
 import { type Settings, settingsFor, STRATEGIES } from '../../deflate/encode/levels.js';
 import { toBytes } from '../../io/arguments.js';
 import { type Codec, Flush, transfer, ZLIB_FLUSHES } from '../../io/codec.js';
-import { BYTES_ONLY, type Callback, TransformDriver } from '../../node/driver.js';
-import { levelOf } from '../../zstream/deflate.js';
+import { BYTES_ONLY, type Callback, TransformDriver } from '../../stream/node/driver.js';
+import { levelOf } from '../zstream/deflate.js';
 import { codecFor, runSync } from './codecs.js';
 import { asZlibError } from './errors.js';
 import { checkZlibOptions, type Mode, numberIn, type ZlibOptions } from './options.js';

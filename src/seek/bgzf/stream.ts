@@ -1,10 +1,10 @@
-import { isTurnOver, nextTurn } from '../../async/event-loop.js';
-import { Pieces } from '../../async/pieces.js';
-import { type CountingStage, type ProgressOption, withProgress } from '../../async/progress.js';
-import type { Chunks } from '../../async/stage.js';
+import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
+import { Pieces } from '../../stream/pieces.js';
+import { type CountingStage, type ProgressOption, withProgress } from '../../stream/progress.js';
+import type { Chunks } from '../../stream/stage.js';
 import type { OwnedBytes } from '../../io/arguments.js';
 import { Flush } from '../../io/codec.js';
-import { StageStream } from '../../web/stage-stream.js';
+import { StageStream } from '../../stream/web/stage-stream.js';
 import type { Points } from '../indexes/fields.js';
 import { GzIndex } from '../indexes/gz-index.js';
 import { writeGzi } from '../indexes/gzi.js';

@@ -1,4 +1,4 @@
-import { isTurnOver, nextTurn } from '../../async/event-loop.js';
+import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { checkBoolean } from '../../io/arguments.js';
 import { FlateError } from '../../io/error.js';
 import { type CheckedSource, READ_LENGTH, ReadAhead } from '../source.js';

@@ -1,10 +1,10 @@
-import { createEncoder } from '../../codecs/encoders.js';
+import { createEncoder } from '../../mem/encoders.js';
 import type { GzipOptions } from '../../gz/framer.js';
 import { Offset } from '../../gz/header.js';
 import { type Bytes, checkObject, type OwnedBytes, textToBytes } from '../../io/arguments.js';
 import { concatenate, wordView } from '../../io/memory.js';
-import { gzip } from '../../one-shot/encode.js';
-import { copyInto, type Encode, outputOf, type OutputOption } from '../../one-shot/result.js';
+import { gzip } from '../../mem/one-shot/encode.js';
+import { copyInto, type Encode, outputOf, type OutputOption } from '../../mem/one-shot/result.js';
 import { Bgzf, END_MARKER, SUBFIELD } from './format.js';
 
 /** BGZF has a header of its own, and no dictionary. */

@@ -1,5 +1,5 @@
-import { isTurnOver, nextTurn, throwIfAborted } from '../../async/event-loop.js';
-import { ProgressMeter, type ProgressOption } from '../../async/progress.js';
+import { isTurnOver, nextTurn, throwIfAborted } from '../../stream/event-loop.js';
+import { ProgressMeter, type ProgressOption } from '../../stream/progress.js';
 import { combineShifted, crc32Shift } from '../../checksum/crc32-combine.js';
 import { updateCrc32 } from '../../checksum/crc32.js';
 import { Pause, State } from '../../deflate/decode/block-decoder.js';

@@ -1,7 +1,7 @@
 import { crc32 } from '../../checksum/sums.js';
 import { GzipLimit } from '../../gz/header.js';
 import { wordView } from '../../io/memory.js';
-import { decodeLatin1 } from '../../io/text.js';
+import { decodeLatin1 } from '../../frame/text.js';
 import { encodeUtf8 } from '../../io/utf8.js';
 import { addPoint, badIndex, FieldReader, FieldWriter, type Points } from './fields.js';
 

@@ -1,12 +1,12 @@
-import { createDeframer } from '../../codecs/decoders.js';
+import { createDeframer } from '../../mem/decoders.js';
 import { appendHistory, historyOf } from '../../deflate/decode/history.js';
 import type { Inflater } from '../../deflate/decode/inflater.js';
 import { createStreamInflater } from '../../deflate/decode/stream-inflater.js';
 import { Limit } from '../../deflate/format.js';
 import { Decoder, type Deframer, Extent, Phase } from '../../frame/decoder.js';
 import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
-import { unzlib } from '../../one-shot/decode.js';
-import { zlib } from '../../one-shot/encode.js';
+import { unzlib } from '../../mem/one-shot/decode.js';
+import { zlib } from '../../mem/one-shot/encode.js';
 import { badIndex } from './fields.js';
 
 /** Windows are compressed for speed: there is one for every span, and most of their bytes are zeroed. */

@@ -1,16 +1,16 @@
 import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { CodecStage, runStage } from '../../async/stage.js';
-import { createDecoder } from '../../codecs/decoders.js';
+import { CodecStage, runStage } from '../../stream/stage.js';
+import { createDecoder } from '../../mem/decoders.js';
 import { Extent } from '../../frame/decoder.js';
 import type { GzipOptions } from '../../gz/framer.js';
 import type { Read } from '../../io/traits.js';
-import { FileReader, FileWriter } from '../../node/file.js';
-import { untilReady } from '../../node/pollable.js';
-import type { GunzipOptions } from '../../one-shot/decode.js';
+import { FileReader, FileWriter } from '../../stream/node/file.js';
+import { untilReady } from '../../stream/node/pollable.js';
+import type { GunzipOptions } from '../../mem/one-shot/decode.js';
 import { MultiGzDecoder } from '../../read/index.js';
 import { GzEncoder } from '../../write/index.js';
-import type { Sink } from '../task-runner.js';
+import type { Sink } from '../worker/task-runner.js';
 
 // The worker's side of `gunzipFile` and `gzipFile`.
 

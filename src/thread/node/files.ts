@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { createDecoder } from '../../codecs/decoders.js';
-import { createEncoder } from '../../codecs/encoders.js';
+import { createDecoder } from '../../mem/decoders.js';
+import { createEncoder } from '../../mem/encoders.js';
 import type { GzipOptions } from '../../gz/framer.js';
-import type { GunzipOptions } from '../../one-shot/decode.js';
+import type { GunzipOptions } from '../../mem/one-shot/decode.js';
 import type { Task } from '../protocol.js';
-import { FILE_TASKS } from '../task-modules.js';
+import { FILE_TASKS } from '../worker/task-modules.js';
 
 function fileTask(name: string, path: string | URL, options: unknown): Task {
   return {

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { Pool } from '../pool.js';
+import { Pool } from '../pool/pool.js';
 import type { Host } from '../protocol.js';
 import { startBuiltWorker } from './locations.js';
 

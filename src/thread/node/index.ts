@@ -1,24 +1,24 @@
-import type { Chunks } from '../../async/stage.js';
+import type { Chunks } from '../../stream/stage.js';
 import type { SeekSource } from '../../seek/source.js';
 import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
-import { type GunzipParallelOptions, runGunzipParallel } from '../gunzip-parallel.js';
-import { PooledGzipStream } from '../parallel-stream.js';
-import type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
-import type { WorkerOptions } from '../pool.js';
-import { runReader } from '../reader.js';
-import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../whole.js';
-import { runWriter } from '../writer.js';
+import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip-parallel.js';
+import { PooledGzipStream } from '../codecs/parallel-stream.js';
+import type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
+import type { WorkerOptions } from '../pool/pool.js';
+import { runReader } from '../tasks/reader.js';
+import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
+import { runWriter } from '../tasks/writer.js';
 import { POOL } from './host.js';
 
-export type { ProgressReport } from '../../async/progress.js';
-export type { GunzipParallelOptions } from '../gunzip-parallel.js';
-export type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
-export type { WorkerOptions } from '../pool.js';
+export type { ProgressReport } from '../../stream/progress.js';
+export type { GunzipParallelOptions } from '../codecs/gunzip-parallel.js';
+export type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
+export type { WorkerOptions } from '../pool/pool.js';
 export type { Task } from '../protocol.js';
-export type { ThreadReader } from '../reader.js';
-export type { ThreadOptions } from '../session.js';
-export type { DecompressAsyncOptions, GunzipAsyncOptions } from '../whole.js';
-export type { ThreadWriter, WriterResult } from '../writer.js';
+export type { ThreadReader } from '../tasks/reader.js';
+export type { ThreadOptions } from '../tasks/session.js';
+export type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
+export type { ThreadWriter, WriterResult } from '../tasks/writer.js';
 export { gunzipFile, gzipFile } from './files.js';
 
 /**

@@ -1,6 +1,6 @@
 import { parentPort } from 'node:worker_threads';
-import { serve } from '../serve.js';
-import { FILE_TASKS, type TaskModules } from '../task-modules.js';
+import { serve } from '../worker/serve.js';
+import { FILE_TASKS, type TaskModules } from '../worker/task-modules.js';
 import { openGunzipSource, openGzipSink } from './file-tasks.js';
 
 const modules: TaskModules = new Map([[FILE_TASKS, { openGunzipSource, openGzipSink }]]);

@@ -1,4 +1,4 @@
-import { Pool } from '../pool.js';
+import { Pool } from '../pool/pool.js';
 import type { Host } from '../protocol.js';
 
 function createWorker(): Worker {

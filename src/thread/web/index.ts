@@ -1,13 +1,13 @@
-import type { Chunks } from '../../async/stage.js';
+import type { Chunks } from '../../stream/stage.js';
 import type { SeekSource } from '../../seek/source.js';
 import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
-import { type GunzipParallelOptions, runGunzipParallel } from '../gunzip-parallel.js';
-import { PooledGzipStream } from '../parallel-stream.js';
-import type { CompressAsyncOptions, ParallelGzipOptions } from '../parallel.js';
-import type { WorkerOptions } from '../pool.js';
-import { runReader } from '../reader.js';
-import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../whole.js';
-import { runWriter } from '../writer.js';
+import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip-parallel.js';
+import { PooledGzipStream } from '../codecs/parallel-stream.js';
+import type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
+import type { WorkerOptions } from '../pool/pool.js';
+import { runReader } from '../tasks/reader.js';
+import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
+import { runWriter } from '../tasks/writer.js';
 import { POOL } from './host.js';
 
 // The types and doc comments of this entry point are those of its twin for Node.

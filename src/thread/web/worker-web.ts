@@ -1,6 +1,6 @@
 import type { ToWorker } from '../protocol.js';
-import { serve } from '../serve.js';
-import type { TaskModules } from '../task-modules.js';
+import { serve } from '../worker/serve.js';
+import type { TaskModules } from '../worker/task-modules.js';
 
 const modules: TaskModules = new Map();
 

@@ -1,0 +1,67 @@
+import type { OwnedBytes } from '../../io/arguments.js';
+import { type Codec, type Flush, Stop, transfer, type Transfer } from '../../io/codec.js';
+import { concatenate, MAX_PAGE_LENGTH } from '../../io/memory.js';
+
+// A one-shot does not know its result's size. So it fills a page that later calls use again, and copies the result out.
+
+const enum Page {
+  FirstLength = 1 << 16,
+  /** The kept page doubles up to this. Further output goes to pages that are not kept. */
+  MostKept = 1 << 25,
+}
+
+interface Kept {
+  page: Uint8Array;
+}
+
+/**
+ * Fresh memory costs a page fault for every 4 KiB, a tenth of the time of decoding. It is held weakly where the engine
+ * can, so that an idle program gets it back. A `WeakRef` keeps its target until the job ends, so the target is not the
+ * page itself, which is replaced as it grows.
+ */
+let keeper: { deref(): Kept | undefined } | undefined;
+
+function findKept(): Kept {
+  const found = keeper?.deref();
+  if (found) return found;
+  const kept = { page: new Uint8Array(Page.FirstLength) };
+  keeper = typeof WeakRef === 'function' ? new WeakRef(kept) : { deref: (): Kept => kept };
+  return kept;
+}
+
+/** Gathers a codec's output. No user code may run while it is in use. */
+export class PagedOutput {
+  readonly io: Transfer;
+  private readonly kept: Kept = findKept();
+  private readonly fullPages: Uint8Array[] = [];
+
+  constructor(input: Uint8Array) {
+    this.io = transfer(input, this.kept.page);
+  }
+
+  makeRoom(): void {
+    const { io, kept } = this;
+    const full = io.output;
+    if (kept.page.length < Page.MostKept) {
+      (io.output = kept.page = new Uint8Array(2 * full.length)).set(full);
+    } else {
+      io.output = new Uint8Array(MAX_PAGE_LENGTH);
+      io.written = 0;
+      this.fullPages.push(full);
+    }
+  }
+
+  /** The output as an array of its own, exactly as long as its buffer. */
+  join(): OwnedBytes {
+    const last = this.io.output.subarray(0, this.io.written);
+    // A copy made by the constructor need not be zeroed first.
+    return this.fullPages.length ? concatenate([...this.fullPages, last]) : new Uint8Array(last);
+  }
+}
+
+/** Runs `codec` over `input` as far as `flush`, or until more than `limit` bytes are out. */
+export function runGrowing(codec: Codec, input: Uint8Array, flush: Flush, limit: number = Infinity): OwnedBytes {
+  const pages = new PagedOutput(input);
+  while (codec.run(pages.io, flush) === Stop.NeedOutput && codec.totalOut <= limit) pages.makeRoom();
+  return pages.join();
+}

@@ -1,0 +1,130 @@
+import type { Transform, TransformOptions } from 'node:stream';
+import { nextTurn, Wakeup } from '../event-loop.js';
+import { CodecStage, type Stage } from '../stage.js';
+import type { Settings } from '../../deflate/encode/levels.js';
+import type { Encoder } from '../../frame/encoder.js';
+import { checkIntact, toBytes } from '../../io/arguments.js';
+import { type Codec, type Flush, NO_BYTES } from '../../io/codec.js';
+import { FlateError } from '../../io/error.js';
+
+/** How a stream works, as far as node:zlib's options and its two imitations differ. */
+export interface DriverOptions {
+  /** What follows each write, and what follows the last. */
+  flush: Flush;
+  finishFlush: Flush;
+  chunkSize: number;
+  /** `Buffer`, which a browser gets from elsewhere than Node. */
+  buffers: BufferConstructor;
+  /** Ends the stream with a codec's error. `callback` is that of the write which met it. */
+  fail(error: Error, callback: Callback): void;
+}
+
+/** node:zlib passes its options on to the stream, but for these. */
+export const BYTES_ONLY: TransformOptions = { encoding: undefined, objectMode: false, writableObjectMode: false };
+
+export type Callback = (error?: Error | null) => void;
+
+/** What Node's streams and their polyfill have in common. */
+interface WithState {
+  _writableState: { ending: boolean; finished: boolean; length: number };
+}
+
+/** Feeds a `Transform`'s writes through a codec, with the order of events that node:zlib has. */
+export class TransformDriver {
+  /** Whether all output has been pushed. */
+  isDone: boolean = false;
+  readonly changed: Wakeup = new Wakeup();
+  private readonly stage: Stage;
+  /** Empty buffers that hold a flush's place among the writes. */
+  private markers: WeakMap<Uint8Array, { flush: Flush; settings?: Settings }> | undefined = undefined;
+  private isWanted: boolean = true;
+  private isWorking: boolean = false;
+  private owesReset: boolean = false;
+  private usedBeforeReset: number = 0;
+
+  constructor(
+    private readonly stream: Transform,
+    readonly codec: Codec,
+    private readonly options: DriverOptions,
+  ) {
+    this.stage = new CodecStage(codec, options.chunkSize);
+  }
+
+  get bytesWritten(): number {
+    return this.usedBeforeReset + this.codec.totalIn - (this.codec.ignored ?? 0);
+  }
+
+  get writableState(): WithState['_writableState'] {
+    return (this.stream as Transform & WithState)._writableState;
+  }
+
+  /** Flushes after the writes so far. An encoder then changes to `settings`, if there are any. */
+  queueFlush(flush: Flush, callback?: Callback, settings?: Settings): void {
+    const marker = this.options.buffers.alloc(0);
+    (this.markers ??= new WeakMap()).set(marker, { flush, settings });
+    this.stream.write(marker, callback);
+  }
+
+  transform(chunk: Uint8Array, callback: Callback): void {
+    const { flush = this.options.flush, settings } = this.markers?.get(chunk) ?? {};
+    const isLast = this.writableState.ending && this.writableState.length === chunk.length;
+    this.isWorking = true;
+    this.work(chunk, isLast ? Math.max(flush, this.options.finishFlush) : flush, settings).then(
+      () => callback(),
+      (error: Error) => this.options.fail(error, callback),
+    );
+  }
+
+  finish(callback: Callback): void {
+    this.transform(NO_BYTES, (error) => {
+      this.isDone = !error && !this.stream.destroyed;
+      this.changed.wake();
+      callback(error);
+    });
+  }
+
+  /** The reader has room again. */
+  resume(): void {
+    this.isWanted = true;
+    this.changed.wake();
+  }
+
+  /** A write that is under way is completed first. */
+  reset(): void {
+    this.owesReset = this.isWorking;
+    if (this.isWorking) return;
+    this.usedBeforeReset = this.bytesWritten;
+    this.codec.reset();
+  }
+
+  destroy(): void {
+    this.stage.cancel?.();
+    this.changed.wake();
+  }
+
+  private async work(chunk: Uint8Array, flush: Flush, settings: Settings | undefined): Promise<void> {
+    const { codec, stream } = this;
+    const input = toBytes(chunk, 'a chunk');
+    const { length } = input;
+    const { totalIn, ignored } = codec;
+    this.isWanted = true;
+    // Programs count on what the last write set off, such as 'end', having happened before the next is answered.
+    await nextTurn();
+    if (!length) codec.weakenFlush?.(flush);
+    for await (const output of this.stage.process(checkIntact(input, length), flush)) {
+      if (!this.isWanted) await this.changed.until(() => this.isWanted || stream.destroyed);
+      if (stream.destroyed) return;
+      this.isWanted = false;
+      if (stream.push(this.options.buffers.from(output.buffer))) this.isWanted = true;
+    }
+    if (stream.destroyed) return;
+    if (codec.ignored) {
+      if (!ignored) stream.push(null);
+    } else if (codec.totalIn - totalIn < length) {
+      throw new FlateError('FINISHED', 'the stream is finished: call reset() to write another', codec.totalIn);
+    }
+    if (settings) (codec as Partial<Encoder>).configure?.(settings);
+    this.isWorking = false;
+    if (this.owesReset) this.reset();
+  }
+}

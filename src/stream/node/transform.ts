@@ -1,0 +1,158 @@
+import { Buffer } from 'node:buffer';
+import { finished, Transform } from 'node:stream';
+import { ignore, nextTurn } from '../event-loop.js';
+import { gzipHeaderOf } from '../../mem/decoders.js';
+import type { FlushMode } from '../../mem/in-memory.js';
+import type { Settings, Strategy } from '../../deflate/encode/levels.js';
+import type { Decoder } from '../../frame/decoder.js';
+import { settingsOf } from '../../frame/encoder.js';
+import type { DeflateOptions } from '../../frame/options.js';
+import type { GzHeader } from '../../gz/header-fields.js';
+import { checkInteger } from '../../io/arguments.js';
+import { type Codec, Flush, NO_BYTES } from '../../io/codec.js';
+import { BUFFER_SIZE } from '../../io/traits.js';
+import { BYTES_ONLY, TransformDriver } from './driver.js';
+import { codecOptionsOf, flushOf, type StreamOptions } from './options.js';
+
+/** node:zlib's. */
+const MIN_CHUNK_SIZE: number = 64;
+
+type FlushCallback = (error?: Error | null) => void;
+
+/** A `Transform` over a codec, with node:zlib's methods. It pauses within a chunk when its reader is behind. */
+export class FlateTransform extends Transform {
+  private readonly driver: TransformDriver;
+  /** How much was buffered when the last `read` found too little to return; otherwise -1. */
+  private starvedAt: number = -1;
+
+  /** @internal */
+  constructor(codec: Codec, options: StreamOptions | undefined) {
+    const { flush = 'none', finishFlush = 'finish', chunkSize = BUFFER_SIZE, ...rest } = options ?? {};
+    const flushes = { flush: flushOf(flush), finishFlush: flushOf(finishFlush) };
+    checkInteger(chunkSize, 'chunkSize', MIN_CHUNK_SIZE);
+    super({ ...rest, ...BYTES_ONLY });
+    this.driver = new TransformDriver(this, codec, {
+      ...flushes,
+      chunkSize,
+      buffers: Buffer,
+      fail: (error, callback): void => void this.untilDelivered().then(() => callback(error)),
+    });
+  }
+
+  /** Input bytes used so far, as in node:zlib. */
+  get bytesWritten(): number {
+    return this.driver.bytesWritten;
+  }
+
+  /** When decoding gzip: the current member's header, once it is complete. */
+  get header(): GzHeader | undefined {
+    return gzipHeaderOf(this.driver.codec);
+  }
+
+  /** Makes all that was written so far decodable. The default mode is `'sync'`; node:zlib's numbers work too. */
+  flush(callback?: FlushCallback): Promise<void>;
+  flush(mode: FlushMode | number | undefined, callback?: FlushCallback): Promise<void>;
+  flush(mode: FlushMode | number | FlushCallback = 'sync', callback?: FlushCallback): Promise<void> {
+    return typeof mode === 'function' ? this.flush('sync', mode) : this.flushThen(flushOf(mode), callback);
+  }
+
+  /** Flushes, and compresses later writes at another level and strategy. */
+  params(level: number, strategy?: Strategy | number, callback?: FlushCallback): Promise<void> {
+    return this.flushThen(Flush.Sync, callback, settingsOf(codecOptionsOf<DeflateOptions>({ level, strategy })));
+  }
+
+  /** Starts a new stream with the same options, and drops what the old one has not flushed. */
+  reset(): void {
+    if (this.destroyed) throw new TypeError('the stream is closed');
+    this.driver.reset();
+  }
+
+  /** Destroys the stream. */
+  close(callback?: FlushCallback): void {
+    if (callback) finished(this, callback);
+    this.destroy();
+  }
+
+  override _transform(chunk: Uint8Array, _encoding: string, callback: FlushCallback): void {
+    this.driver.transform(chunk, callback);
+  }
+
+  /** As in node:zlib, 'finish' need not wait for the last output. Unlike there, it never comes for a stream cut short. */
+  override _final(callback: FlushCallback): void {
+    if ((this.driver.codec as Partial<Decoder>).isWithinStream?.()) this.driver.transform(NO_BYTES, callback);
+    else callback();
+  }
+
+  override _flush(callback: FlushCallback): void {
+    this.driver.finish(callback);
+  }
+
+  override _read(size: number): void {
+    this.driver.resume();
+    super._read(size);
+  }
+
+  override _destroy(error: Error | null, callback: (error: Error | null) => void): void {
+    // A signal that has already aborted gets here from within the base class's constructor.
+    this.driver?.destroy();
+    callback(error);
+  }
+
+  override read(size?: number): ReturnType<Transform['read']> {
+    const chunk: unknown = super.read(size);
+    this.starvedAt = chunk === null && size !== 0 ? this.readableLength : -1;
+    this.driver.changed.wake();
+    return chunk;
+  }
+
+  /** An error may be waiting for the reader that leaves. A stream does not always emit 'removeListener'. */
+  override removeListener(event: string | symbol, listener: Parameters<Transform['removeListener']>[1]): this {
+    this.driver?.changed.wake();
+    return super.removeListener(event, listener);
+  }
+
+  override off(event: string | symbol, listener: Parameters<Transform['off']>[1]): this {
+    return this.removeListener(event, listener);
+  }
+
+  private flushThen(flush: Flush, callback: FlushCallback | undefined, settings?: Settings): Promise<void> {
+    const flushed = new Promise<void>((resolve, reject) => {
+      const settle: FlushCallback = (error) => {
+        if (error) reject(error);
+        else resolve();
+        callback?.(error ?? undefined);
+      };
+      if (this.writableEnded) void this.afterLastOutput(settle);
+      else this.driver.queueFlush(flush, settle, settings);
+    });
+    flushed.catch(ignore);
+    return flushed;
+  }
+
+  /** Ending flushes everything. node:zlib waits for 'end', but that may never come unless the stream flows. */
+  private async afterLastOutput(callback: FlushCallback): Promise<void> {
+    const { driver } = this;
+    await driver.changed.until(() => driver.isDone || this.destroyed);
+    if (driver.isDone && (!this.readableFlowing || this.readableEnded)) return callback();
+    const stopWaiting = finished(this, (error) => callback(error));
+    this.once('end', () => {
+      stopWaiting();
+      callback();
+    });
+  }
+
+  /** An error destroys the stream and its buffer, so it waits until the reader has all that came before it. */
+  private async untilDelivered(): Promise<void> {
+    const { changed } = this.driver;
+    await nextTurn();
+    await changed.until(() => this.destroyed || this.hasDeliveredAll());
+  }
+
+  private hasDeliveredAll(): boolean {
+    if (!this.listenerCount('readable') && !this.listenerCount('data')) return true;
+    const { pipes } = (this as Transform as Transform & { _readableState: { pipes: unknown[] } })._readableState;
+    // A paused pipe means that the destination still holds data, which a pipeline would discard too.
+    if (pipes.length && !this.readableFlowing && !this.listenerCount('readable')) return false;
+    return !this.readableLength || this.starvedAt === this.readableLength;
+  }
+}

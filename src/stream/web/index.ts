@@ -1,0 +1,92 @@
+import { type ProgressOption, withProgress } from '../progress.js';
+import { type ByteSource, type Chunks, CodecStage, runStage, type Stage } from '../stage.js';
+import { createDecoder, gzipHeaderOf, type WholeDecoderOptions } from '../../mem/decoders.js';
+import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../../mem/encoders.js';
+import { Extent } from '../../frame/decoder.js';
+import type { Format } from '../../frame/options.js';
+import type { GzHeader } from '../../gz/header-fields.js';
+import { type Bytes, checkObject } from '../../io/arguments.js';
+import type { Codec } from '../../io/codec.js';
+import { StageStream } from './stage-stream.js';
+
+export type { ByteSource };
+export type { ProgressReport } from '../progress.js';
+
+/** The standard's names, in which `'deflate'` means zlib, or ours. */
+export type WebFormat = 'gzip' | 'deflate' | 'deflate-raw' | 'zlib' | 'raw';
+/** For `CompressionStream` and `compressChunks`. */
+export type CompressionOptions = EncoderOptions & GzEncoderOptions & ProgressOption;
+/** For `DecompressionStream` and `decompressChunks`. */
+export type DecompressionOptions = WholeDecoderOptions & ProgressOption;
+
+/** The standard asks for a `TypeError` here. */
+function formatNamed(name: string): Format {
+  if (name === 'gzip' || name === 'zlib' || name === 'raw') return name;
+  if (name === 'deflate') return 'zlib';
+  if (name === 'deflate-raw') return 'raw';
+  throw new TypeError(
+    `format must be 'gzip', 'deflate', 'deflate-raw' or, to decode, 'auto' or 'deflate64'; not ${JSON.stringify(name)}`,
+  );
+}
+
+function decoderFor(format: WebFormat | 'auto' | 'deflate64', options?: DecompressionOptions): Codec {
+  const name = `${format}`;
+  return createDecoder(name === 'auto' || name === 'deflate64' ? name : formatNamed(name), options, Extent.WholeInput);
+}
+
+function stageOf(codec: Codec, options: ProgressOption | undefined, source?: ByteSource): Stage {
+  return withProgress(new CodecStage(codec), options, (source as Partial<Bytes> | undefined)?.byteLength);
+}
+
+/**
+ * The standard `CompressionStream`, with options and `flush()`.
+ *
+ * @example
+ * const packed = file.stream().pipeThrough(new CompressionStream('gzip', { level: 1 }));
+ */
+export class CompressionStream extends StageStream {
+  constructor(format: WebFormat, options?: CompressionOptions) {
+    super(stageOf(createEncoder(formatNamed(`${format}`), options), options));
+  }
+
+  /** Makes all that was written so far decodable. It resolves once that output is ready to be read. */
+  flush(): Promise<void> {
+    return this.flushStage();
+  }
+}
+
+/**
+ * The standard `DecompressionStream`, with options and `header`. It decodes every gzip member.
+ *
+ * @example
+ * const body = response.body.pipeThrough(new DecompressionStream('gzip', { maxOutput: 1e8 }));
+ */
+export class DecompressionStream extends StageStream {
+  private readonly decoder: Codec;
+
+  constructor(format: WebFormat | 'auto' | 'deflate64', options?: DecompressionOptions) {
+    const decoder = decoderFor(format, options);
+    super(stageOf(decoder, options));
+    this.decoder = decoder;
+  }
+
+  /** The current gzip member's header; `undefined` until it is complete. */
+  get header(): GzHeader | undefined {
+    return gzipHeaderOf(this.decoder);
+  }
+}
+
+/** Compresses chunks as they are asked for. The default format is gzip. */
+export function compressChunks(source: ByteSource, options: CompressionOptions & { format?: WebFormat } = {}): Chunks {
+  const { format = 'gzip' } = checkObject(options, 'options');
+  return runStage(stageOf(createEncoder(formatNamed(format), options), options, checkObject(source, 'source')), source);
+}
+
+/** Decompresses chunks as they are asked for. By default it detects the format. */
+export function decompressChunks(
+  source: ByteSource,
+  options: DecompressionOptions & { format?: WebFormat | 'auto' | 'deflate64' } = {},
+): Chunks {
+  const { format = 'auto' } = checkObject(options, 'options');
+  return runStage(stageOf(decoderFor(format, options), options, checkObject(source, 'source')), source);
+}

@@ -1,0 +1,69 @@
+import { Sequence } from '../../stream/event-loop.js';
+import { checkFunction, type OwnedBytes, toBytes } from '../../io/arguments.js';
+import { BUFFER_SIZE } from '../../io/traits.js';
+import type { Pool } from '../pool/pool.js';
+import { sendBuffer, type Task } from '../protocol.js';
+import { Session, type ThreadOptions } from './session.js';
+
+/** The bytes of a background source. Iterating gives chunks that the caller owns. */
+export interface ThreadReader extends AsyncIterable<OwnedBytes> {
+  /** Fills the start of `buffer` and resolves to how much. 0 means the end of input. */
+  read(buffer: Uint8Array): Promise<number>;
+}
+
+export async function runReader<T>(
+  pool: Pool,
+  task: Task,
+  callback: (reader: ThreadReader) => T | Promise<T>,
+  options: ThreadOptions = {},
+): Promise<T> {
+  checkFunction(callback, 'callback');
+  const session = new Session(pool, options);
+  return await session.run('reader', task, async (): Promise<T> => {
+    for (let count = 0; count < session.queueLength; count++) sendBuffer(session.send, session.allocate(), 0);
+    return await callback(createReader(session));
+  });
+}
+
+function createReader(session: Session): ThreadReader {
+  const calls = new Sequence();
+  /** How much of the first buffer has been taken. */
+  let taken = 0;
+
+  /** Hands `use` the next bytes, at most `limit` and none at the end, and recycles their buffer once it is empty. */
+  const take = <T>(limit: number, use: (bytes: Uint8Array) => T): Promise<T> =>
+    calls.run(async (): Promise<T> => {
+      await session.until(() => session.buffers.length || session.isEnded || session.taskFailure);
+      if (!session.buffers.length) {
+        session.throwIfTaskFailed();
+        return use(new Uint8Array(0));
+      }
+      const { buffer, length } = session.buffers[0];
+      const count = Math.min(limit, length - taken);
+      const result = use(new Uint8Array(buffer, taken, count));
+      taken += count;
+      if (taken === length) {
+        taken = 0;
+        session.buffers.shift();
+        sendBuffer(session.send, buffer, 0);
+      }
+      session.advance(count);
+      return result;
+    });
+
+  return {
+    async read(buffer: Uint8Array): Promise<number> {
+      const target = toBytes(buffer, 'buffer');
+      if (!target.length) return 0;
+      return await take(target.length, (bytes): number => {
+        target.set(bytes);
+        return bytes.length;
+      });
+    },
+
+    async *[Symbol.asyncIterator](): AsyncGenerator<OwnedBytes, void, undefined> {
+      // Larger chunks, and the strings made of them, would each cost the system a fresh mapping.
+      for (let chunk; (chunk = await take(BUFFER_SIZE, (bytes) => new Uint8Array(bytes))).length;) yield chunk;
+    },
+  };
+}

@@ -1,0 +1,169 @@
+import { backgroundTimer, throwIfAborted, Wakeup } from '../../stream/event-loop.js';
+import { ProgressMeter, type ProgressOption } from '../../stream/progress.js';
+import { checkInteger, checkObject, wrongType } from '../../io/arguments.js';
+import { unpackError } from '../errors.js';
+import type { Link } from '../pool/link.js';
+import type { Pool } from '../pool/pool.js';
+import type { BufferMessage, FromWorker, OpenMessage, Task } from '../protocol.js';
+
+/** For `reader` and `writer`. Their progress counts the bytes that your callback has read or written. */
+export interface ThreadOptions extends ProgressOption {
+  /** The size of each circulating buffer. Default 256 KiB. */
+  bufferSize?: number;
+  /** How many buffers can be on their way at once. Default 5. */
+  queueLength?: number;
+  signal?: AbortSignal;
+}
+
+const enum Patience {
+  /** How long a stopped worker may take to close before the promise settles without it. */
+  Settle = 500,
+  /** How much longer it is then left to get there, before it is ended by force. */
+  Terminate = 30_000,
+}
+
+type Failure = { error: unknown } | undefined;
+
+/** The caller's half of a reader or writer: one worker's life, and what it has reported so far. */
+export class Session {
+  readonly bufferSize: number;
+  readonly queueLength: number;
+  /** Buffers that the worker has sent, in order. */
+  readonly buffers: BufferMessage[] = [];
+  isEnded: boolean = false;
+  flushes: number = 0;
+  /** The task's own error: in loading, or from its source or sink. */
+  taskFailure: Failure = undefined;
+  finished: unknown = undefined;
+
+  private link: Link | undefined = undefined;
+  private readonly signal: AbortSignal | undefined;
+  private readonly changed: Wakeup = new Wakeup();
+  private readonly meter: ProgressMeter;
+  private moved: number = 0;
+  private isOpened: boolean = false;
+  private isClosed: boolean = false;
+  private closeFailure: Failure = undefined;
+  /** Why nothing more can be done: an abort, the worker's death, or the end of the call. */
+  private interruption: Failure = undefined;
+
+  constructor(
+    private readonly pool: Pool,
+    options: ThreadOptions,
+  ) {
+    const { bufferSize = 1 << 18, queueLength = 5, signal } = checkObject(options, 'options');
+    this.bufferSize = checkInteger(bufferSize, 'bufferSize', 1, 2 ** 30);
+    this.queueLength = checkInteger(queueLength, 'queueLength', 1);
+    this.signal = signal;
+    this.meter = new ProgressMeter(options);
+  }
+
+  /** Opens the task, runs `body`, and on every path has the task closed and the worker ended. */
+  async run<T>(role: OpenMessage['role'], task: Task, body: () => Promise<T>): Promise<T> {
+    const { module, export: name = 'default', args = [] } = checkObject(task, 'task');
+    if (typeof module !== 'string' && !(module instanceof URL))
+      throw wrongType('task.module', 'a URL or a string', module);
+    const { pool, signal, queueLength } = this;
+    throwIfAborted(signal);
+    const link = (this.link = pool.connect({
+      onMessage: (message) => this.receive(message),
+      onDeath: (error) => {
+        if (!this.isClosed) this.interrupt(error);
+        this.isClosed = true;
+      },
+    }));
+    const abort = (): void => this.interrupt(signal?.reason);
+    signal?.addEventListener('abort', abort);
+
+    let value: T;
+    try {
+      try {
+        link.send({
+          type: 'open',
+          role,
+          module: String(module),
+          location: pool.host.resolve(String(module)),
+          name,
+          args,
+          queueLength,
+        });
+      } catch (uncloneable) {
+        this.isClosed = true;
+        throw uncloneable;
+      }
+      await this.until(() => this.isOpened || this.taskFailure);
+      if (!this.isOpened) this.throwIfTaskFailed();
+      value = await Promise.race([body(), this.until(() => false) as Promise<never>]);
+    } finally {
+      signal?.removeEventListener('abort', abort);
+      this.interrupt(new TypeError(`the ${role} was used after its callback had ended`));
+      await this.shutDown(link);
+    }
+    if (this.closeFailure) throw this.closeFailure.error;
+    return value;
+  }
+
+  /** Counts bytes that the callback has read or written. */
+  advance(count: number): void {
+    this.moved += count;
+    this.meter.report(this.moved, this.moved);
+  }
+
+  allocate(): ArrayBufferLike {
+    return this.pool.host.allocate(this.bufferSize);
+  }
+
+  readonly send: Link['send'] = (message, transfer) => {
+    this.throwIfInterrupted();
+    this.link?.send(message, transfer);
+  };
+
+  /** Waits for `condition`, but never past an interruption. */
+  async until(condition: () => unknown): Promise<void> {
+    await this.changed.until(() => this.interruption ?? condition());
+    this.throwIfInterrupted();
+  }
+
+  untilClosed(): Promise<void> {
+    return this.until(() => this.isClosed);
+  }
+
+  throwIfTaskFailed(): void {
+    if (this.taskFailure) throw this.taskFailure.error;
+  }
+
+  private throwIfInterrupted(): void {
+    if (this.interruption) throw this.interruption.error;
+  }
+
+  private interrupt(error: unknown): void {
+    this.interruption ??= { error };
+    this.changed.wake();
+  }
+
+  private receive(message: FromWorker): void {
+    if (message.type === 'buffer') this.buffers.push(message);
+    else if (message.type === 'opened') this.isOpened = true;
+    else if (message.type === 'ended') this.isEnded = true;
+    else if (message.type === 'flushed') this.flushes++;
+    else if (message.type === 'failed') this.taskFailure = { error: unpackError(message.error) };
+    else if (message.type === 'closed') {
+      this.isClosed = true;
+      this.finished = message.finished;
+      this.closeFailure = message.error && { error: unpackError(message.error) };
+    }
+    this.changed.wake();
+  }
+
+  private async shutDown(link: Link): Promise<void> {
+    link.send({ type: 'stop' });
+    const closed = this.changed.until(() => this.isClosed).then(link.terminate);
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    await Promise.race([closed, new Promise((resolve) => (timer = setTimeout(resolve, Patience.Settle)))]);
+    clearTimeout(timer);
+    if (this.isClosed) return;
+    // The worker is stuck in the user's code. It can still close when it gets out.
+    link.hold(false);
+    backgroundTimer(link.terminate, Patience.Terminate);
+  }
+}

@@ -1,0 +1,209 @@
+import { backOff, ignore, nextTurn, Wakeup } from '../../stream/event-loop.js';
+import { type Bytes, checkIntact, toBytes, wrongType } from '../../io/arguments.js';
+import { checkMethods, checkWritten, hasCode, hasMethod, type Read, readSome } from '../../io/traits.js';
+import { type PackedError, packError } from '../errors.js';
+import { type BufferMessage, type FromWorker, type OpenMessage, type Send, sendBuffer } from '../protocol.js';
+import { openTask, type TaskModules } from './task-modules.js';
+
+interface Lifecycle {
+  finish?(): unknown;
+  close?(): unknown;
+}
+
+/** A `Write` whose methods may also return promises. */
+export interface Sink extends Lifecycle {
+  write(bytes: Uint8Array): number | Promise<number>;
+  flush(): unknown;
+  /** Set by our own tasks whose `finish` flushes, where one more flush would only add a marker. */
+  readonly finishFlushes?: boolean;
+  readonly inner?: unknown;
+}
+
+type Command = BufferMessage | { type: 'flush' | 'finish' | 'stop' };
+
+/** Thrown through the runner's loops when the caller says stop. */
+const STOPPED: symbol = /* @__PURE__ */ Symbol('stopped');
+
+/** A slow source's bytes are sent after this long, though their buffer is not full. */
+const MAX_FILL_MILLISECONDS: number = 10;
+
+/** The worker's half of a reader or writer. */
+export class TaskRunner {
+  private readonly commands: Command[] = [];
+  private readonly changed: Wakeup = new Wakeup();
+  private isStopped: boolean = false;
+  private unshared: Uint8Array | undefined = undefined;
+
+  constructor(
+    private readonly send: Send<FromWorker>,
+    private readonly modules: TaskModules,
+  ) {}
+
+  receive(command: Command): void {
+    if (command.type === 'stop') this.isStopped = true;
+    else this.commands.push(command);
+    this.changed.wake();
+  }
+
+  async run(task: OpenMessage): Promise<void> {
+    const { role, queueLength } = task;
+    let subject: Lifecycle | undefined;
+    let finished: unknown;
+    try {
+      subject = (await openTask(task, this.modules)) as Lifecycle;
+      if (role === 'writer')
+        finished = await this.drain(checkMethods(subject as Sink, "a writer's task", 'write', 'flush'));
+      else await this.supply(subject, queueLength);
+    } catch (error) {
+      if (error !== STOPPED) this.send({ type: 'failed', error: packError(error) });
+    }
+
+    let error: PackedError | undefined;
+    try {
+      await subject?.close?.();
+    } catch (thrown) {
+      error = packError(thrown);
+    }
+    try {
+      this.send({ type: 'closed', finished, error });
+    } catch (uncloneable) {
+      this.send({ type: 'closed', error: packError(uncloneable) });
+    }
+  }
+
+  private async nextCommand(): Promise<Command> {
+    await this.changed.until(() => this.commands.length || this.isStopped);
+    if (this.isStopped) throw STOPPED;
+    return this.commands.shift() as Command;
+  }
+
+  private async freeBuffer(): Promise<Uint8Array> {
+    // A stop that has been sent gets its chance to arrive.
+    await nextTurn();
+    return new Uint8Array(((await this.nextCommand()) as BufferMessage).buffer);
+  }
+
+  /** The buffer that user code sees. Shared memory is slow to copy at odd offsets, and some APIs refuse it. */
+  private workBuffer(length: number): Uint8Array {
+    return (this.unshared ??= new Uint8Array(length));
+  }
+
+  /** Waits for user code, unless the caller says stop first. */
+  private async unlessStopped<T>(value: T | Promise<T>): Promise<T> {
+    let isSettled = false;
+    const promise = Promise.resolve(value).finally((): void => {
+      isSettled = true;
+      this.changed.wake();
+    });
+    promise.catch(ignore);
+    await this.changed.until(() => isSettled || this.isStopped);
+    if (!isSettled) throw STOPPED;
+    return promise;
+  }
+
+  private async supply(source: Lifecycle, queueLength: number): Promise<void> {
+    // Node's streams have a `read` of another kind, so being iterable comes first.
+    const isIterable = Symbol.asyncIterator in Object(source);
+    if (!isIterable && !hasMethod(source, 'read'))
+      throw wrongType("a reader's task", 'a Read or an async iterable', source);
+    this.send({ type: 'opened' });
+    await (isIterable
+      ? this.supplyChunks(source as AsyncIterable<Bytes>)
+      : this.supplyReads(source as Read, queueLength));
+    await this.call(() => source.finish?.());
+    this.send({ type: 'ended' });
+  }
+
+  private async supplyReads(source: Read, queueLength: number): Promise<void> {
+    for (let count = 1, isFirst = true; count; isFirst = false) {
+      const buffer = await this.freeBuffer();
+      // With every buffer here or yet to arrive, the caller is waiting, and a second read might block.
+      const deadline =
+        isFirst || this.commands.length + 1 === queueLength ? 0 : performance.now() + MAX_FILL_MILLISECONDS;
+      const work = this.workBuffer(buffer.length);
+      let filled = 0;
+      try {
+        filled = count = await this.call(() => readSome(source, work));
+        while (count && filled < buffer.length && performance.now() < deadline) {
+          filled += count = readSome(source, work.subarray(filled));
+        }
+      } catch (error) {
+        if (!hasCode(error, 'EAGAIN')) throw error;
+      } finally {
+        // Also after an error: bytes read before it come first.
+        buffer.set(work.subarray(0, filled));
+        if (filled) sendBuffer(this.send, buffer.buffer, filled);
+      }
+    }
+  }
+
+  private async supplyChunks(source: AsyncIterable<Bytes>): Promise<void> {
+    const iterator = source[Symbol.asyncIterator]();
+    let isWaiting = false;
+    try {
+      for (;;) {
+        isWaiting = true;
+        const next = await this.unlessStopped(iterator.next());
+        isWaiting = false;
+        if (next.done) return;
+        const chunk = toBytes(next.value, 'a chunk');
+        for (let at = 0, { length } = chunk; at < length;) {
+          const buffer = await this.freeBuffer();
+          const piece = checkIntact(chunk, length).subarray(at, at + buffer.length);
+          buffer.set(piece);
+          at += piece.length;
+          sendBuffer(this.send, buffer.buffer, piece.length);
+        }
+      }
+    } catch (error) {
+      // `return` queues behind a `next` in progress, which may never settle.
+      const returned = Promise.resolve(iterator.return?.()).catch(ignore);
+      if (!isWaiting) await returned;
+      throw error;
+    }
+  }
+
+  /** Returns what `finish` did. */
+  private async drain(sink: Sink): Promise<unknown> {
+    this.send({ type: 'opened' });
+    for (
+      let command = await this.nextCommand(), offset = 0;
+      command.type !== 'finish';
+      command = await this.nextCommand()
+    ) {
+      if (command.type === 'buffer') {
+        const work = this.workBuffer(command.buffer.byteLength);
+        work.set(new Uint8Array(command.buffer, 0, command.length));
+        for (let rest = work.subarray(0, command.length); rest.length;) {
+          const count = checkWritten(await this.call(() => sink.write(rest)), rest.length, offset);
+          rest = rest.subarray(count);
+          offset += count;
+        }
+        sendBuffer(this.send, command.buffer, 0);
+      } else {
+        await this.call(() => sink.flush());
+        this.send({ type: 'flushed' });
+      }
+    }
+    if (!sink.finishFlushes) await this.call(() => sink.flush());
+    // An abort that has been sent gets its chance to arrive before the output is sealed.
+    await nextTurn();
+    if (this.isStopped) throw STOPPED;
+    const finished = await this.call(() => sink.finish?.());
+    // Our push types return their sink, which belongs to this thread.
+    return finished === sink.inner ? undefined : finished;
+  }
+
+  /** Calls the task's code, again and again while that is interrupted or would block. */
+  private async call<T>(method: () => T | Promise<T>): Promise<T> {
+    for (let attempts = 0; ; attempts++) {
+      try {
+        const result = method();
+        return result instanceof Promise ? await this.unlessStopped(result) : result;
+      } catch (error) {
+        if (hasCode(error, 'EAGAIN')) await this.unlessStopped(backOff(attempts));
+        else if (!hasCode(error, 'EINTR')) throw error;
+      }
+    }
+  }
+}
