@@ -27,7 +27,20 @@ function sample(length) {
   return bytes;
 }
 
+/** Hosts differ in Windows-1252, and in the memory that their `TextDecoder` accepts. */
+function checkText() {
+  check(flate.gunzip(flate.gzip(Uint8Array.of(0xff, 0x80, 0x93)), { encoding: 'latin1' }) === 'ÿ€“', 'latin1');
+  const buffers = [new ArrayBuffer(4, { maxByteLength: 8 })];
+  if (globalThis.SharedArrayBuffer) buffers.push(new SharedArrayBuffer(4));
+  for (const buffer of buffers) {
+    const output = new Uint8Array(buffer);
+    check(flate.gunzip(flate.gzip('é\na'), { encoding: 'utf-8', output }) === 'é\na', `text in ${buffer}`);
+    check([...flate.lines(new flate.BytesReader(output))].join() === 'é,a', `lines in ${buffer}`);
+  }
+}
+
 export async function smoke(tasksUrl) {
+  checkText();
   const data = sample(1_200_000);
   const sums = [];
   for (let level = 0; level <= 12; level++) {
