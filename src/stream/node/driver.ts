@@ -4,7 +4,7 @@ import { CodecStage, type Stage } from '../stage.js';
 import type { Settings } from '../../deflate/encode/levels.js';
 import type { Encoder } from '../../frame/encoder.js';
 import { checkIntact, toBytes } from '../../io/arguments.js';
-import { type Codec, type Flush, NO_BYTES } from '../../io/codec.js';
+import { type Codec, Flush, NO_BYTES } from '../../io/codec.js';
 import { FlateError } from '../../io/error.js';
 
 /** How a stream works, as far as node:zlib's options and its two imitations differ. */
@@ -17,6 +17,11 @@ export interface DriverOptions {
   buffers: BufferConstructor;
   /** Ends the stream with a codec's error. `callback` is that of the write which met it. */
   fail(error: Error, callback: Callback): void;
+  /**
+   * What each write waits for before it starts. Programs count on the events that the previous write set off, such as
+   * 'end', coming before the next write is answered. The default is a turn of the event loop, as in node:zlib.
+   */
+  beforeWrite?(): Promise<void>;
 }
 
 /** node:zlib passes its options on to the stream, but for these. */
@@ -29,15 +34,17 @@ interface WithState {
   _writableState: { ending: boolean; finished: boolean; length: number };
 }
 
-/** Feeds a `Transform`'s writes through a codec, with the order of events that node:zlib has. */
+/** Feeds a `Transform`'s writes and flushes through a codec, and pauses while the stream's reader is behind. */
 export class TransformDriver {
   /** Whether all output has been pushed. */
   isDone: boolean = false;
+  /** Woken when there is new output, and when the reader or the state of the stream changes. */
   readonly changed: Wakeup = new Wakeup();
   private readonly stage: Stage;
   /** Empty buffers that hold a flush's place among the writes. */
   private markers: WeakMap<Uint8Array, { flush: Flush; settings?: Settings }> | undefined = undefined;
   private isWanted: boolean = true;
+  private waitsForReader: boolean = true;
   private isWorking: boolean = false;
   private owesReset: boolean = false;
   private usedBeforeReset: number = 0;
@@ -65,22 +72,38 @@ export class TransformDriver {
     this.stream.write(marker, callback);
   }
 
+  /**
+   * node:zlib's way to write: the last write before the end also finishes the stream. That replaces any flush still
+   * queued, so the bytes depend on whether the caller waited for the flush.
+   */
   transform(chunk: Uint8Array, callback: Callback): void {
-    const { flush = this.options.flush, settings } = this.markers?.get(chunk) ?? {};
     const isLast = this.writableState.ending && this.writableState.length === chunk.length;
+    this.write(chunk, callback, isLast ? this.options.finishFlush : Flush.None);
+  }
+
+  /** Runs one chunk through the codec, followed by its own flush or by `leastFlush`, whichever is stronger. */
+  write(chunk: Uint8Array, callback: Callback, leastFlush: Flush = Flush.None): void {
+    const { flush = this.options.flush, settings } = this.markers?.get(chunk) ?? {};
     this.isWorking = true;
-    this.work(chunk, isLast ? Math.max(flush, this.options.finishFlush) : flush, settings).then(
+    this.work(chunk, Math.max(flush, leastFlush), settings).then(
       () => callback(),
       (error: Error) => this.options.fail(error, callback),
     );
   }
 
   finish(callback: Callback): void {
-    this.transform(NO_BYTES, (error) => {
+    const finished: Callback = (error) => {
       this.isDone = !error && !this.stream.destroyed;
       this.changed.wake();
       callback(error);
-    });
+    };
+    this.write(NO_BYTES, finished, this.options.finishFlush);
+  }
+
+  /** From now on, output is pushed however far behind the reader is. The caller must know that it is bounded. */
+  stopWaitingForReader(): void {
+    this.waitsForReader = false;
+    this.resume();
   }
 
   /** The reader has room again. */
@@ -108,14 +131,15 @@ export class TransformDriver {
     const { length } = input;
     const { totalIn, ignored } = codec;
     this.isWanted = true;
-    // Programs count on what the last write set off, such as 'end', having happened before the next is answered.
-    await nextTurn();
+    await (this.options.beforeWrite ?? nextTurn)();
     if (!length) codec.weakenFlush?.(flush);
     for await (const output of this.stage.process(checkIntact(input, length), flush)) {
       if (!this.isWanted) await this.changed.until(() => this.isWanted || stream.destroyed);
       if (stream.destroyed) return;
       this.isWanted = false;
-      if (stream.push(this.options.buffers.from(output.buffer))) this.isWanted = true;
+      // A listener can ask for more during the push, so a full buffer must not overwrite `isWanted` afterwards.
+      if (stream.push(this.options.buffers.from(output.buffer)) || !this.waitsForReader) this.isWanted = true;
+      this.changed.wake();
     }
     if (stream.destroyed) return;
     if (codec.ignored) {

@@ -4,12 +4,11 @@ import { ignore, nextTurn } from '../event-loop.js';
 import { gzipHeaderOf } from '../../mem/decoders.js';
 import type { FlushMode } from '../../mem/in-memory.js';
 import type { Settings, Strategy } from '../../deflate/encode/levels.js';
-import type { Decoder } from '../../frame/decoder.js';
 import { settingsOf } from '../../frame/encoder.js';
 import type { DeflateOptions } from '../../frame/options.js';
 import type { GzHeader } from '../../gz/header-fields.js';
 import { checkInteger } from '../../io/arguments.js';
-import { type Codec, Flush, NO_BYTES } from '../../io/codec.js';
+import { type Codec, Flush } from '../../io/codec.js';
 import { BUFFER_SIZE } from '../../io/traits.js';
 import { BYTES_ONLY, TransformDriver } from './driver.js';
 import { codecOptionsOf, flushOf, type StreamOptions } from './options.js';
@@ -18,6 +17,11 @@ import { codecOptionsOf, flushOf, type StreamOptions } from './options.js';
 const MIN_CHUNK_SIZE: number = 64;
 
 type FlushCallback = (error?: Error | null) => void;
+
+/** A stream emits its events from `process.nextTick`. Waiting for those alone lets many writes share one turn. */
+function afterPendingEvents(): Promise<void> {
+  return new Promise((resolve) => process.nextTick(resolve));
+}
 
 /** A `Transform` over a codec, with node:zlib's methods. It pauses within a chunk when its reader is behind. */
 export class FlateTransform extends Transform {
@@ -36,6 +40,7 @@ export class FlateTransform extends Transform {
       chunkSize,
       buffers: Buffer,
       fail: (error, callback): void => void this.untilDelivered().then(() => callback(error)),
+      beforeWrite: afterPendingEvents,
     });
   }
 
@@ -74,17 +79,21 @@ export class FlateTransform extends Transform {
   }
 
   override _transform(chunk: Uint8Array, _encoding: string, callback: FlushCallback): void {
-    this.driver.transform(chunk, callback);
+    this.driver.write(chunk, callback);
   }
 
-  /** As in node:zlib, 'finish' need not wait for the last output. Unlike there, it never comes for a stream cut short. */
+  /**
+   * Unlike in node:zlib, all output is pushed before 'finish', which never comes for a stream that is cut short. What
+   * is left at this point is only what the codec held back, so it need not wait for a reader.
+   */
   override _final(callback: FlushCallback): void {
-    if ((this.driver.codec as Partial<Decoder>).isWithinStream?.()) this.driver.transform(NO_BYTES, callback);
-    else callback();
+    this.driver.stopWaitingForReader();
+    this.driver.finish(callback);
   }
 
+  /** The output ends when this calls back. The delay puts 'end' after 'finish', as in node:zlib. */
   override _flush(callback: FlushCallback): void {
-    this.driver.finish(callback);
+    void afterPendingEvents().then(() => callback());
   }
 
   override _read(size: number): void {
@@ -103,6 +112,20 @@ export class FlateTransform extends Transform {
     this.starvedAt = chunk === null && size !== 0 ? this.readableLength : -1;
     this.driver.changed.wake();
     return chunk;
+  }
+
+  /**
+   * Node's iterator destroys the stream when its output ends. With `trailing: 'ignore'` that can be before its input
+   * ends, which would fail the pipeline that feeds it. So only a loop that leaves early destroys this stream.
+   */
+  override [Symbol.asyncIterator](): ReturnType<Transform['iterator']> {
+    const isLeftEarly = (): boolean => !this.readableEnded;
+    return this.iterator({
+      // Node reads this option when the loop is over.
+      get destroyOnReturn(): boolean {
+        return isLeftEarly();
+      },
+    });
   }
 
   /** An error may be waiting for the reader that leaves. A stream does not always emit 'removeListener'. */
@@ -129,11 +152,22 @@ export class FlateTransform extends Transform {
     return flushed;
   }
 
-  /** Ending flushes everything. node:zlib waits for 'end', but that may never come unless the stream flows. */
+  /**
+   * Ending flushes everything, so a later flush only waits for that. node:zlib waits for 'end', but that may never come
+   * unless the stream flows.
+   */
   private async afterLastOutput(callback: FlushCallback): Promise<void> {
     const { driver } = this;
-    await driver.changed.until(() => driver.isDone || this.destroyed);
-    if (driver.isDone && (!this.readableFlowing || this.readableEnded)) return callback();
+    // An encoder's output is about as large as the input that it already holds, at most. A decoder's has no such bound.
+    const isEncoder = driver.codec.settings !== undefined;
+    if (isEncoder) {
+      driver.stopWaitingForReader();
+      // `Transform` holds back the next write while the buffer is full, until this is called.
+      super._read(0);
+    }
+    const isStuck = (): boolean => !isEncoder && !this.destroyed && this.isFullAndUnread();
+    await driver.changed.until(() => driver.isDone || this.destroyed || isStuck());
+    if (driver.isDone ? !this.readableFlowing || this.readableEnded : isStuck()) return callback();
     const stopWaiting = finished(this, (error) => callback(error));
     this.once('end', () => {
       stopWaiting();
@@ -148,11 +182,19 @@ export class FlateTransform extends Transform {
     await changed.until(() => this.destroyed || this.hasDeliveredAll());
   }
 
+  private isFullAndUnread(): boolean {
+    const isRead = this.readableFlowing || this.isPiped() || this.listenerCount('readable');
+    return !isRead && this.readableLength > 0 && this.readableLength >= this.readableHighWaterMark;
+  }
+
+  private isPiped(): boolean {
+    return (this as Transform as Transform & { _readableState: { pipes: unknown[] } })._readableState.pipes.length > 0;
+  }
+
   private hasDeliveredAll(): boolean {
     if (!this.listenerCount('readable') && !this.listenerCount('data')) return true;
-    const { pipes } = (this as Transform as Transform & { _readableState: { pipes: unknown[] } })._readableState;
     // A paused pipe means that the destination still holds data, which a pipeline would discard too.
-    if (pipes.length && !this.readableFlowing && !this.listenerCount('readable')) return false;
+    if (this.isPiped() && !this.readableFlowing && !this.listenerCount('readable')) return false;
     return !this.readableLength || this.starvedAt === this.readableLength;
   }
 }
