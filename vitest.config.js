@@ -4,6 +4,7 @@ import { defineConfig } from 'vitest/config';
 const PURE = [
   'test/{compat-pako,compat-zlib,format-files,in-memory,interop,io,seek-tools,shapes,stream-standards,zstream}.test.ts',
   'test/properties/{call-sequences,checksums,decoder,deflate64,encoder,header,libz,native,node-streams,resets,rsyncable,seek,sharing}.test.ts',
+  'test/conformance/matrix.test.ts',
   'test/regressions/{blocks,damage,lines,margins,members,misuse}.test.ts',
 ];
 

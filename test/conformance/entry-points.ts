@@ -1,0 +1,50 @@
+import * as bufread from '../../src/bufread/index.js';
+import * as pako from '../../src/compat/pako/index.js';
+import * as zlib from '../../src/compat/zlib/index.js';
+import * as zstream from '../../src/compat/zstream/index.js';
+import * as root from '../../src/index.js';
+import * as native from '../../src/mem/native/index.js';
+import * as read from '../../src/read/index.js';
+import * as seek from '../../src/seek/index.js';
+import * as node from '../../src/stream/node/index.js';
+import * as web from '../../src/stream/web/index.js';
+import * as thread from '../../src/thread/node/index.js';
+import * as webThread from '../../src/thread/web/index.js';
+import * as write from '../../src/write/index.js';
+
+/** The source of each entry point in package.json. */
+export const ENTRY_POINTS = {
+  '.': root,
+  './read': read,
+  './write': write,
+  './bufread': bufread,
+  './node': node,
+  './web': web,
+  './thread': thread,
+  // Node has no global `Worker`, so here this one does its work on the calling thread.
+  './thread for browsers': webThread,
+  './zstream': zstream,
+  './seek': seek,
+  './native': native,
+  './compat/zlib': zlib,
+  './compat/pako': pako,
+};
+
+/** These have nothing for a caller to code data with. */
+export const OTHER_ENTRY_POINTS = ['./worker', './package.json'];
+
+const THREAD_SETUP = 'configureWorkers reader writer';
+
+/** The functions and classes that need no row. A star stands for any letters. */
+export const CODE_NO_DATA = {
+  '.': `BufReader BytesReader BytesWriter Crc CrcReader CrcWriter FlateError WouldBlockError adler32* crc32* copy lines
+    readExact readToEnd writeAll`,
+  './node': 'FileReader FileWriter fileSource',
+  './thread': THREAD_SETUP,
+  './thread for browsers': `${THREAD_SETUP} gunzipFile gzipFile`,
+  './zstream': `GZheader ZStream adler32* crc32* zError zlibVersion *Bound *Copy *Dictionary *End *Header *Init* *Prime *Reset*
+    deflateParams deflatePending deflateTune inflateMark inflateSync* inflateValidate`,
+  './seek': 'GzIndex',
+  './compat/zlib': 'crc32',
+  './compat/pako': 'GZheader *Header',
+};
