@@ -158,7 +158,13 @@ describe.skipIf(isWindows)('the output', () => {
 describe.skipIf(isWindows)('in a folder', () => {
   test('a file that becomes a link after it was looked at is not followed', async () => {
     const { path, run } = setUp({ 'in/a': data, other: 'private' });
-    beforeFirst(fs, 'statSync', () => (fs.unlinkSync(path('in/a')), fs.symlinkSync(path('other'), path('in/a'))));
+    intercept(fs, 'openSync', (open, name, ...rest) => {
+      if (String(name) === path('in/a')) {
+        fs.unlinkSync(name);
+        fs.symlinkSync(path('other'), name);
+      }
+      return open(name, ...rest);
+    });
     expect([(await run('-r @in')).status, fs.readdirSync(path('in'))]).toEqual([1, ['a']]);
   });
 });
