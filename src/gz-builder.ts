@@ -1,8 +1,8 @@
 import { GzEncoder as BufReadEncoder } from './bufread/index.js';
-import type { GzEncoderOptions } from './mem/encoders.js';
 import { type GzHeaderOptions, headerTemplate, secondsOf } from './gz/framer.js';
 import { type Bytes, checkObject, textToBytes, toBytes } from './io/arguments.js';
 import type { BufRead, Read, Write } from './io/traits.js';
+import type { GzEncoderOptions } from './mem/encoder-config.js';
 import { GzEncoder as ReadEncoder } from './read/index.js';
 import { GzEncoder as WriteEncoder } from './write/index.js';
 

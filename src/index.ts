@@ -24,10 +24,10 @@ export { BytesReader, BytesWriter } from './io/memory.js';
 export { type BufRead, type Read, WouldBlockError, type Write } from './io/traits.js';
 
 export { Compression, type Strategy } from './deflate/encode/levels.js';
-export type { DecoderOptions, DecompressFormat, GzDecoderOptions, MultiGzDecoderOptions } from './mem/decoders.js';
-export type { EncoderOptions, GzEncoderOptions } from './mem/encoders.js';
+export type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from './mem/decoder-config.js';
+export type { EncoderOptions, GzEncoderOptions } from './mem/encoder-config.js';
 export type { Allocator } from './deflate/slab.js';
-export type { DeflateOptions, Format, InflateOptions, Trailing } from './frame/options.js';
+export type { DecompressFormat, DeflateOptions, Format, InflateOptions, Trailing } from './frame/options.js';
 export type { GzHeader } from './gz/header-fields.js';
 export type { GzHeaderOptions, GzipOptions } from './gz/framer.js';
 export type { Bytes } from './io/arguments.js';

@@ -273,7 +273,7 @@ describe.for([
     configureWorkers({ createWorker: () => new Worker('./missing.js') });
     onTestFinished(() => void (configureWorkers({}), warn.mockRestore()));
     expect(await drain(gunzipParallel(source, options))).toEqual({ output: data });
-    expect(warn).toHaveBeenCalledOnce();
+    expect(warn).toHaveBeenCalledTimes(source === packed && !options.index ? 0 : 1);
   });
 });
 

@@ -8,6 +8,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Decompress, FlateError, gzip, readToEnd } from '../src/index.js';
 import { openGunzipSource, openGzipSink } from '../src/thread/node/file-tasks.js';
 import * as inNode from '../src/thread/node/index.js';
+import { decoderConfig } from '../src/mem/decoder-config.js';
 import { Pool } from '../src/thread/pool/pool.js';
 import { serve } from '../src/thread/worker/serve.js';
 import * as withoutWorkers from '../src/thread/web/index.js';
@@ -150,14 +151,14 @@ describe('file tasks', () => {
 
   test('their two halves work on one thread too', () => {
     const path = join(temporaryFolder(), 'file.gz');
-    const sink = openGzipSink(path);
+    const sink = openGzipSink(...gzipFile(path).args);
     expect([sink.write(data), sink.flush(), sink.finish().totalIn, sink.close()]).toEqual([
       data.length,
       undefined,
       data.length,
       undefined,
     ]);
-    const source = openGunzipSource(path);
+    const source = openGunzipSource(...gunzipFile(path).args);
     expect(readToEnd(source)).toEqual(data);
     source.close();
   });
@@ -255,7 +256,7 @@ test('the pool is lazy and bounded, survives a death, and ends idle workers', as
   expect(workers.length).toBe(0);
   const inputs = [gzip('a'), gzip('b'), gzip('c'), EMPTY];
   const results = inputs.map((bytes) =>
-    pool.run({ threads: 9 }, { type: 'decode', format: 'gzip', bytes, options: {} }).then(
+    pool.run({ threads: 9 }, { type: 'decode', bytes, config: decoderConfig('gzip') }).then(
       ({ output }) => output[0],
       (error) => error.code ?? error,
     ),

@@ -1,18 +1,12 @@
-import {
-  createDecoder,
-  type DecoderOptions,
-  type GzDecoderOptions,
-  gzipHeaderOf,
-  type MultiGzDecoderOptions,
-  setDictionaryOf,
-} from '../mem/decoders.js';
-import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../mem/encoders.js';
-import { Extent } from '../frame/decoder.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import type { Bytes } from '../io/arguments.js';
 import { checkOwner, type CodecOwner, ownedCodecOf } from '../io/codec-owner.js';
 import type { BufRead } from '../io/traits.js';
-import { BufReadPump } from './pump.js';
+import type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from '../mem/decoder-config.js';
+import type { EncoderOptions, GzEncoderOptions } from '../mem/encoder-config.js';
+import { createDecoder, createWholeDecoder } from '../mem/stream-decoder.js';
+import { createEncoder } from '../mem/stream-encoder.js';
+import { BufReadDecoder, BufReadPump } from './pump.js';
 
 /** Reads plain bytes and yields raw DEFLATE. */
 export class DeflateEncoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
@@ -22,7 +16,7 @@ export class DeflateEncoder<Inner extends BufRead | Uint8Array = BufRead> extend
 }
 
 /** Reads raw DEFLATE and yields plain bytes. It consumes not one byte past the stream's end. */
-export class DeflateDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+export class DeflateDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadDecoder<Inner> {
   constructor(inner: Inner, options: DecoderOptions = {}) {
     super(inner, createDecoder('raw', options));
   }
@@ -44,7 +38,7 @@ export class ZlibEncoder<Inner extends BufRead | Uint8Array = BufRead> extends B
 }
 
 /** Reads one zlib stream and yields plain bytes. It consumes not one byte past the stream's end. */
-export class ZlibDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+export class ZlibDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadDecoder<Inner> {
   constructor(inner: Inner, options: DecoderOptions = {}) {
     super(inner, ownedCodecOf(options) ?? createDecoder('zlib', options));
   }
@@ -59,7 +53,7 @@ export class ZlibDecoder<Inner extends BufRead | Uint8Array = BufRead> extends B
 
   /** Answers `NEED_DICTIONARY`; then repeat the call. Returns the dictionary's Adler-32. */
   setDictionary(dictionary: Bytes): number {
-    return setDictionaryOf(this.codec, dictionary);
+    return this.decoder.setDictionary(dictionary);
   }
 }
 
@@ -71,25 +65,25 @@ export class GzEncoder<Inner extends BufRead | Uint8Array = BufRead> extends Buf
 }
 
 /** Reads only one gzip member, and not one byte past it. For whole files use `MultiGzDecoder`. */
-export class GzDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+export class GzDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadDecoder<Inner> {
   constructor(inner: Inner, options: GzDecoderOptions = {}) {
     super(inner, createDecoder('gzip', options));
   }
 
   /** The current member's header; `undefined` until it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.codec);
+    return this.decoder.header;
   }
 }
 
 /** Reads every member of a gzip file, then judges what follows by the `trailing` option. */
-export class MultiGzDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadPump<Inner> {
+export class MultiGzDecoder<Inner extends BufRead | Uint8Array = BufRead> extends BufReadDecoder<Inner> {
   constructor(inner: Inner, options: MultiGzDecoderOptions = {}) {
-    super(inner, createDecoder('gzip', options, Extent.WholeInput));
+    super(inner, createWholeDecoder('gzip', options));
   }
 
   /** The current member's header; `undefined` until it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.codec);
+    return this.decoder.header;
   }
 }

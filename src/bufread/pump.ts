@@ -5,6 +5,7 @@ import { type Direction, type Lifetime, PerStream } from '../io/lifetime.js';
 import { type Source, toSource } from '../io/memory.js';
 import { type BufRead, checkMethods, peek } from '../io/traits.js';
 import { ReadWrapper } from '../io/wrapper.js';
+import type { StreamDecoder } from '../mem/stream-decoder.js';
 
 interface PullState {
   /** False while the codec may have output left: a stalled source must not withhold it. */
@@ -91,6 +92,17 @@ export abstract class BufReadPump<Inner extends BufRead | Uint8Array> extends Re
         if (io.read) this.source.consume(io.read);
       }
     }
+  }
+}
+
+export abstract class BufReadDecoder<Inner extends BufRead | Uint8Array> extends BufReadPump<Inner> {
+  /** @internal */
+  protected readonly decoder: StreamDecoder;
+
+  /** @internal */
+  constructor(inner: Inner, decoder: StreamDecoder) {
+    super(inner, decoder);
+    this.decoder = decoder;
   }
 }
 

@@ -1,6 +1,6 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
-import type { DecompressFormat } from '../mem/decoders.js';
 import { Level } from '../deflate/encode/levels.js';
+import type { DecompressFormat } from '../frame/options.js';
 import { checkChoice, checkInteger } from '../io/arguments.js';
 
 export const HELP: string = `Usage: flate2 [option]... [file]...

@@ -1,7 +1,6 @@
 import { type BigIntStats, constants, lstatSync, readdirSync, statSync, unlinkSync } from 'node:fs';
 import { crc32 } from '../checksum/sums.js';
 import { hasCode } from '../io/traits.js';
-import { buildIndex } from '../seek/indexes/build.js';
 import type { Command } from './arguments.js';
 import { type Conversion, convert } from './convert.js';
 import { OutputError, STDOUT, writeFully } from './descriptors.js';
@@ -9,7 +8,7 @@ import { type FileInput, type Input, withInput } from './input.js';
 import type { ListedFile } from './listing.js';
 import { compressedSuffix, recognise, storedPath, suffixToWrite } from './names.js';
 import { exists, NANOSECONDS_PER_SECOND, PendingFile } from './output.js';
-import { indexPath, isGzip, sourceOf } from './random-access.js';
+import { indexOf, indexPath, isGzip } from './random-access.js';
 import { nameFromBytes, raw } from './raw-names.js';
 import { describeError, type Reporter, type Stdio } from './reporter.js';
 import { SignalGuard } from './signals.js';
@@ -120,10 +119,7 @@ export class Batch {
   private writeIndex(name: string): Promise<void> {
     const { command, reporter } = this;
     return withInput(name, constants.O_RDONLY, async (input) => {
-      const index = await buildIndex(sourceOf(input), {
-        onProgress: ({ read, total }) => reporter.progress(name, read, total),
-      });
-      reporter.endProgress();
+      const index = await indexOf(input, reporter);
       const path = indexPath(name, index.format);
       const output = new PendingFile(path, this.signals, reporter);
       try {

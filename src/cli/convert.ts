@@ -1,12 +1,13 @@
 import { basename } from 'node:path';
-import { CodecStage, runStage, type Stage } from '../stream/stage.js';
-import { createEncoder } from '../mem/encoders.js';
 import type { Format } from '../frame/options.js';
 import type { GzHeaderOptions } from '../gz/framer.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { hasCode } from '../io/traits.js';
-import { POOL } from '../thread/node/host.js';
+import { encoderConfig } from '../mem/encoder-config.js';
+import { createEncoder } from '../mem/stream-encoder.js';
+import { CodecStage, runStage, type Stage } from '../stream/stage.js';
 import { ParallelEncoder } from '../thread/codecs/parallel.js';
+import { POOL } from '../thread/node/host.js';
 import type { Command } from './arguments.js';
 import { Decoding } from './decoding.js';
 import type { Input } from './input.js';
@@ -47,18 +48,13 @@ export async function convert(input: Input, command: Command, reporter: Reporter
   async function* converted(): AsyncGenerator<Uint8Array> {
     if (command.range) return yield* readRange(input, command.range, reporter);
     // -t and -l must see every header and trailer, and -N the first header.
-    const mayUseCores = decoding?.format === 'gzip' && command.action === 'decompress' && !command.usesName;
-    if (
-      mayUseCores &&
-      (yield* decodeOnAllCores(input, command, (progress) => reporter.progress(input.name, progress.read, size)))
-    )
-      return;
-    let repeated = written;
-    for await (const chunk of runStage(decoding ?? compressing(input, command), counted())) {
-      yield chunk.subarray(Math.min(repeated, chunk.length));
-      repeated = Math.max(repeated - chunk.length, 0);
-    }
+    const mayUseCores =
+      decoding?.format === 'gzip' && !decoding.mayPassThrough && command.action === 'decompress' && !command.usesName;
+    const onCores =
+      mayUseCores && (await decodeOnAllCores(input, command, ({ read }) => reporter.progress(input.name, read, size)));
+    yield* onCores || runStage(decoding ?? compressing(input, command), counted());
   }
+
   try {
     for await (const chunk of converted()) {
       written += chunk.length;
@@ -66,7 +62,7 @@ export async function convert(input: Input, command: Command, reporter: Reporter
     }
   } catch (error) {
     if (!hasCode(error, 'TRAILING_DATA')) throw error;
-    reporter.warn(`${input.name}: decompression OK, trailing garbage ignored`);
+    reporter.warnOfTrailingData(input.name);
     hasTrailingData = true;
   } finally {
     reporter.endProgress();
@@ -86,10 +82,11 @@ function compressing({ name, stats }: Input, command: Command): Stage {
     header.mtime = mtime === mtime >>> 0 ? mtime : 0;
   }
   const isSmall = stats?.isFile() && stats.size < MIN_PARALLEL_SIZE && level < 10;
+  const options = { level, threads, rsyncable, ...(bgzf ? { bgzf } : { header }) };
   return new ParallelEncoder(
     POOL,
-    'gzip',
-    { level, threads, rsyncable, ...(bgzf ? { bgzf } : { header }) },
+    encoderConfig('gzip', options),
+    options,
     threads === undefined ? isSmall : threads === 1,
   );
 }

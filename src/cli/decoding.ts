@@ -1,12 +1,12 @@
-import { type Chunks, CodecStage, type Stage } from '../stream/stage.js';
-import { createDecoder, type DecoderFormat, gzipHeaderOf } from '../mem/decoders.js';
-import { type Decoder, Extent, isPadding, Phase } from '../frame/decoder.js';
-import type { Format } from '../frame/options.js';
+import { Phase } from '../frame/decoder.js';
+import type { DecoderFormat, Format } from '../frame/options.js';
+import { GzipMagic } from '../frame/signature.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { GzipLimit } from '../gz/header.js';
-import { Flush, NO_BYTES, transfer } from '../io/codec.js';
-import { GzipMagic } from '../frame/signature.js';
+import { Flush } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
+import { createWholeDecoder, type StreamDecoder } from '../mem/stream-decoder.js';
+import { type Chunks, CodecStage, type Stage } from '../stream/stage.js';
 import type { Command } from './arguments.js';
 import type { Input } from './input.js';
 import { recognise } from './names.js';
@@ -17,29 +17,27 @@ const FORMATS_BY_NAME: Readonly<Record<Format, DecoderFormat>> = { gzip: 'gzip',
 /** A decoder that notes the first header and, like `zcat -f`, can pass through what is not gzip. */
 export class Decoding implements Stage {
   readonly format: DecoderFormat;
+  readonly mayPassThrough: boolean;
   firstHeader: GzHeader | undefined = undefined;
   private firstHeaderLength: number = 0;
-  private readonly decoder: Decoder;
+  private readonly decoder: StreamDecoder;
   private readonly stage: Stage;
-  private readonly mayPassThrough: boolean;
   private passesThrough: boolean = false;
-  /**
-   * Since the last member: padding and perhaps half of the magic, as runs of one byte. They belong to the plain data
-   * unless a member follows.
-   */
-  private undecided: { byte: number; count: number }[] | undefined = [];
-  private hasSeenMember: boolean = false;
+  /** The bytes since the last member, as runs of one byte. They belong to the plain data unless a member follows. */
+  private undecided: { byte: number; count: number }[] = [];
 
   constructor({ name, stats }: Input, command: Command) {
     const format = (this.format = command.format ?? FORMATS_BY_NAME[recognise(name, command)?.format ?? 'gzip']);
     const isCat = command.force && command.action === 'decompress' && (command.toStdout || !stats);
     this.mayPassThrough = isCat && format === 'gzip';
-    this.decoder = createDecoder(format, {}, this.mayPassThrough ? Extent.OneStream : Extent.WholeInput);
+    this.decoder = createWholeDecoder(format);
     this.stage = new CodecStage(this.decoder);
+    // Then what is not gzip at the start is told apart in the same way as after a member.
+    if (this.mayPassThrough) this.decoder.resumeAfterMember();
   }
 
   get frameLength(): number {
-    const isOnlyMember = this.firstHeader && this.firstHeader === gzipHeaderOf(this.decoder);
+    const isOnlyMember = this.firstHeader && this.firstHeader === this.decoder.header;
     return isOnlyMember ? this.firstHeaderLength + GzipLimit.TrailerLength : 0;
   }
 
@@ -48,48 +46,45 @@ export class Decoding implements Stage {
   }
 
   private async *decode(input: Uint8Array, flush: Flush): Chunks {
+    const { decoder } = this;
     // A byte at a time through the first header: one chunk can hold many members.
     let at = 0;
-    for (; at < input.length && this.decoder.phase === Phase.Header && !this.firstHeader; at++) {
+    for (; at < input.length && decoder.frameProgress.phase === Phase.Header && !this.firstHeader; at++) {
       yield* this.stage.process(input.subarray(at, at + 1), Flush.None);
-      this.firstHeader = gzipHeaderOf(this.decoder);
-      this.firstHeaderLength = this.decoder.totalIn;
+      this.firstHeader = decoder.header;
+      this.firstHeaderLength = decoder.totalIn;
     }
     yield* this.stage.process(input.subarray(at), flush);
   }
 
   private async *decodeOrPass(input: Uint8Array, flush: Flush): Chunks {
     const { decoder } = this;
-    let at = 0;
-    while (at < input.length && !this.passesThrough) {
-      if (!this.undecided) {
-        const { totalIn } = decoder;
-        yield* this.stage.process(input.subarray(at), Flush.None);
-        at += decoder.totalIn - totalIn;
-        if (decoder.phase === Phase.End) this.undecided = [];
-        continue;
-      }
-      const [byte, last] = [input[at], this.undecided.at(-1)];
-      const isAfterFirst = last?.byte === GzipMagic.First;
-      if (isAfterFirst && byte === GzipMagic.Second) {
-        decoder.reset();
-        decoder.run(transfer(Uint8Array.of(GzipMagic.First), NO_BYTES), Flush.None);
-        this.undecided = undefined;
-        this.hasSeenMember = true;
-      } else if (!isAfterFirst && (byte === GzipMagic.First || (this.hasSeenMember && isPadding(byte)))) {
-        if (last?.byte === byte) last.count++;
-        else this.undecided.push({ byte, count: 1 });
-        at++;
-      } else {
-        this.passesThrough = true;
-      }
+    const start = decoder.totalIn;
+    // Padding may come after a member, but not before the first.
+    this.passesThrough ||= !start && input[0] !== GzipMagic.First;
+    if (this.passesThrough) return yield input.slice();
+    try {
+      yield* this.stage.process(input, flush);
+    } catch (error) {
+      if (decoder.streamEnd === undefined) throw error;
+      this.passesThrough = true;
     }
-    if (!this.undecided) return yield* this.stage.process(NO_BYTES, flush);
-    if (!this.passesThrough && flush !== Flush.Finish) return;
+    const { streamEnd = Infinity } = decoder;
+    if (streamEnd > start) this.undecided = [];
+    const rest = input.subarray(Math.max(streamEnd - start, 0));
+    if (!this.passesThrough && flush !== Flush.Finish) return this.hold(rest);
     for (const { byte, count } of this.undecided.splice(0)) {
       for (let left = count; left > 0; left -= BUFFER_SIZE)
         yield new Uint8Array(Math.min(left, BUFFER_SIZE)).fill(byte);
     }
-    yield input.slice(at);
+    yield rest.slice();
+  }
+
+  private hold(bytes: Uint8Array): void {
+    for (const byte of bytes) {
+      const last = this.undecided.at(-1);
+      if (last?.byte === byte) last.count++;
+      else this.undecided.push({ byte, count: 1 });
+    }
   }
 }

@@ -1,8 +1,7 @@
 import { fstatSync, read, writeSync } from 'node:fs';
 import { promisify } from 'node:util';
+import { hasCode, type RandomSource } from '../io/traits.js';
 import { backOff } from '../stream/event-loop.js';
-import { hasCode } from '../io/traits.js';
-import type { RandomSource } from '../seek/source.js';
 
 // Node's own standard streams will not do: stdin is empty for kinds of descriptor that it does not know, such as a
 // disk, and stdout overlooks a short write to a file.

@@ -1,5 +1,5 @@
 import { type BigIntStats, closeSync, fstatSync, openSync } from 'node:fs';
-import type { RandomSource } from '../seek/source.js';
+import type { RandomSource } from '../io/traits.js';
 import { descriptorSource, readChunks } from './descriptors.js';
 import { raw } from './raw-names.js';
 

@@ -1,14 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { openGzip } from '../seek/file.js';
-import { POOL } from '../thread/node/host.js';
+import { GzipMagic } from '../frame/signature.js';
+import type { RandomSource } from '../io/traits.js';
+import { Bgzf, blockLengthOf } from '../seek/bgzf/format.js';
+import { seekConfig } from '../seek/config.js';
+import { openChecked } from '../seek/file.js';
+import { indexSource } from '../seek/indexes/build.js';
+import { GzIndex } from '../seek/indexes/gz-index.js';
+import { CheckedSource } from '../seek/source.js';
+import { fitIndex } from '../seek/span-table.js';
 import type { ProgressOption } from '../stream/progress.js';
 import type { Chunks } from '../stream/stage.js';
-import { GzipMagic } from '../frame/signature.js';
-import { Bgzf, blockLengthOf } from '../seek/bgzf/format.js';
-import { GzIndex } from '../seek/indexes/gz-index.js';
-import type { GztoolIndex } from '../seek/indexes/gztool.js';
-import type { RandomSource } from '../seek/source.js';
 import { runGunzipParallel } from '../thread/codecs/gunzip-parallel.js';
+import { POOL } from '../thread/node/host.js';
 import type { Command } from './arguments.js';
 import type { Input } from './input.js';
 import { exists } from './output.js';
@@ -38,32 +41,45 @@ function storedIndex(name: string): GzIndex | undefined {
   return path === undefined ? undefined : GzIndex.from(readFileSync(raw(path)));
 }
 
-export async function* readRange(input: Input, [start, end]: [number, number], reporter: Reporter): Chunks {
-  const file = await openGzip(sourceOf(input), { index: storedIndex(input.name) });
-  if (!file.verified) reporter.note(`${input.name}: its index has no checksums, so the output is not verified`);
-  yield* file.chunks(start, end);
+/** As with `-d`, other data after the gzip data costs only a warning. */
+export async function indexOf(input: Input, reporter: Reporter): Promise<GzIndex> {
+  const config = seekConfig({ onProgress: ({ read, total }) => reporter.progress(input.name, read, total) }, 'lenient');
+  const { index, hasIgnored } = await indexSource(await CheckedSource.open(sourceOf(input), undefined), config);
+  reporter.endProgress();
+  if (hasIgnored) reporter.warnOfTrailingData(input.name);
+  return index;
 }
 
-/**
- * As much of the data as all cores can decode and vouch for. Returns whether that was all: if not, the ordinary decoder
- * carries on, and is the one to say what is wrong. So a stale index costs only time.
- */
-export async function* decodeOnAllCores(
+export async function* readRange(input: Input, [start, end]: [number, number], reporter: Reporter): Chunks {
+  const source = await CheckedSource.open(sourceOf(input), undefined);
+  const { file, hasIgnored } = await openChecked(source, storedIndex(input.name), seekConfig({}, 'lenient'));
+  if (!file.verified) reporter.note(`${input.name}: its index has no checksums, so the output is not verified`);
+  yield* file.chunks(start, end);
+  if (hasIgnored) reporter.warnOfTrailingData(input.name);
+}
+
+/** The stored index, unless it is damaged or stale: `-d` does not need one, so that costs only time. */
+async function fittingIndex(name: string, source: RandomSource): Promise<GzIndex | undefined> {
+  try {
+    const index = storedIndex(name);
+    if (index) await fitIndex(await CheckedSource.open(source, undefined), index);
+    return index;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The data as all cores decode it, or `undefined` if they would not help. */
+export async function decodeOnAllCores(
   { name, source }: Input,
   { threads }: Command,
   onProgress: ProgressOption['onProgress'],
-): AsyncGenerator<Uint8Array, boolean, undefined> {
+): Promise<Chunks | undefined> {
   if (!source || (threads === undefined ? source.size < MIN_PARALLEL_INPUT || POOL.host.cores() < 2 : threads < 2))
-    return false;
-  try {
-    const isBgzf = blockLengthOf(await source.readAt(0, Bgzf.MaxBlockLength));
-    const index = isBgzf ? undefined : storedIndex(name);
-    // Spans without checksums prove nothing, and trailing data needs its warning.
-    const { checks } = (index?.content ?? {}) as Partial<GztoolIndex>;
-    if (!isBgzf && checks?.dataEnd !== source.size) return false;
-    yield* runGunzipParallel(POOL, source, { index, threads, onProgress, requireEnd: false });
-    return true;
-  } catch {
-    return false;
-  }
+    return undefined;
+  const isBgzf = blockLengthOf(await source.readAt(0, Bgzf.MaxBlockLength));
+  const index = isBgzf ? undefined : await fittingIndex(name, source);
+  return isBgzf || index
+    ? runGunzipParallel(POOL, source, { index, threads, onProgress, requireEnd: false })
+    : undefined;
 }

@@ -69,6 +69,10 @@ export class Reporter {
     this.note(message);
   }
 
+  warnOfTrailingData(name: string): void {
+    this.warn(`${name}: decompression OK, trailing garbage ignored`);
+  }
+
   /** A warning that leaves the status alone. */
   note(message: string): void {
     if (this.verbosity !== 'quiet') this.print(`flate2: ${message}`);

@@ -3,15 +3,10 @@ import type { Inflater } from '../deflate/decode/inflater.js';
 import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { type Lifetime, succeed } from '../io/lifetime.js';
-import { GzipMagic, wrongFormatHint } from './signature.js';
-import {
-  checkDecoderOptions,
-  type Format,
-  type InflateOptions,
-  outputLimitError,
-  outputLimitOf,
-  type Trailing,
-} from './options.js';
+import { Gap, type TrailingRule } from './gap.js';
+import { checkLimit, type OutputLimit, roomUnder } from './limit.js';
+import type { DecoderFormat, Format } from './options.js';
+import { wrongFormatHint } from './signature.js';
 
 /** Reads what a format puts around the DEFLATE data. Its methods throw a `FlateError`; the decoder adds the offset. */
 export interface Deframer {
@@ -32,73 +27,79 @@ export interface Deframer {
   checkTrailerWord(word: number, end: number): void;
 }
 
-export const enum Extent {
-  /** Stop exactly after one stream or member. */
-  OneStream,
-  /** Own the whole input: decode every gzip member, then judge what trails. */
-  WholeInput,
+/** A decoder's options, checked. It is plain data, so it can be sent to a worker. */
+export interface DecoderConfig {
+  readonly format: DecoderFormat;
+  readonly windowSize: number;
+  readonly dictionary: Uint8Array | undefined;
+  readonly verify: boolean;
+  readonly trailing: TrailingRule;
+  readonly limit: OutputLimit;
 }
 
 export const enum Phase {
   Header,
   Body,
   Trailer,
-  /** After a gzip member and any padding, where another member may start. */
-  Between,
-  /** After the first byte of what may be another member. */
-  HalfMagic,
-  Trailing,
+  /** After a stream or member, where padding or another member may follow. */
+  Gap,
   End,
 }
 
-const enum Padding {
-  None,
-  Seen,
-  BetweenMembers,
-}
-
-/** Zeros from tape blocks and archives, or a line break that a server added. */
-export function isPadding(byte: number): boolean {
-  return !byte || byte === 10 || byte === 13;
-}
-
 /** The one decoder: header, body, trailer and what follows, for whichever format `frame` reads. */
-export class Decoder implements Codec {
-  totalIn: number = 0;
-  totalOut: number = 0;
-  ignored: number = 0;
-  phase: Phase = Phase.Header;
-  error: FlateError | undefined = undefined;
-  lifetime: Lifetime = { isOver: false };
-  verify: boolean;
-  keepsMemory: boolean = false;
+export class Decoder<Frame extends Deframer = Deframer> implements Codec {
+  protected consumed: number = 0;
+  protected produced: number = 0;
+  protected phase: Phase = Phase.Header;
+  protected failure: FlateError | undefined = undefined;
+  protected verifies: boolean;
+  protected keepsMemory: boolean = false;
   /** Bytes of the trailer read so far. */
-  trailerRead: number = 0;
-
+  protected trailerRead: number = 0;
+  /** Where in the input the last stream or member ended. */
+  protected gapStart: number = 0;
   private trailerWord: number = 0;
   /** The input's first two bytes, to tell a user who picked the wrong format. */
   private signature: number = 0;
-  private padding: Padding = Padding.None;
+  private gap: Gap;
+  private stream: Lifetime = { isOver: false };
   private isRunning: boolean = false;
-  private readonly trailing: Trailing;
 
   constructor(
-    public frame: Deframer,
-    options: InflateOptions,
-    readonly extent: Extent,
-    public inflater: Inflater,
-    readonly maxOutput: number = outputLimitOf(options, Infinity),
+    protected frame: Frame,
+    protected readonly config: DecoderConfig,
+    protected inflater: Inflater,
   ) {
-    [this.verify, this.trailing] = checkDecoderOptions(options, frame.format);
-    this.startMember(false);
+    this.verifies = config.verify;
+    this.gap = new Gap(config.trailing);
+  }
+
+  get totalIn(): number {
+    return this.consumed;
+  }
+
+  get totalOut(): number {
+    return this.produced;
+  }
+
+  get ignored(): number {
+    return this.gap.ignored;
+  }
+
+  get error(): FlateError | undefined {
+    return this.failure;
+  }
+
+  get lifetime(): Lifetime {
+    return this.stream;
   }
 
   reset(): void {
-    this.totalIn = this.totalOut = this.ignored = this.signature = 0;
-    this.padding = Padding.None;
-    this.error = undefined;
+    this.consumed = this.produced = this.signature = 0;
+    this.gap = new Gap(this.config.trailing);
+    this.failure = undefined;
     this.isRunning = false;
-    this.lifetime = succeed(this.lifetime);
+    this.stream = succeed(this.stream);
     this.startMember(false);
   }
 
@@ -107,25 +108,26 @@ export class Decoder implements Codec {
   }
 
   run(io: Transfer, flush: Flush): Stop {
-    if (this.error) throw this.error;
+    if (this.failure) throw this.failure;
     checkUninterrupted(this.isRunning);
     if (this.phase === Phase.Body) this.inflater.makeRoom(0);
     this.isRunning = true;
     const { read, written } = io;
-    const limit = written + this.maxOutput - this.totalOut;
+    const { limit } = this.config;
     let stop: Stop;
     try {
       try {
-        stop = this.advance(io, Math.min(io.output.length, limit));
-        if (stop === Stop.NeedOutput && io.written === limit) throw outputLimitError(this.maxOutput);
-        if (stop === Stop.NeedInput && flush === Flush.Finish) stop = this.endInput();
+        stop = this.advance(io, Math.min(io.output.length, written + roomUnder(limit, this.produced)));
       } finally {
-        for (let at = read, offset = this.totalIn; at < io.read && offset < 2; offset++) {
+        for (let at = read, offset = this.consumed; at < io.read && offset < 2; offset++) {
           this.signature |= io.input[at++] << (8 - 8 * offset);
         }
-        this.totalIn += io.read - read;
-        this.totalOut += io.written - written;
+        this.consumed += io.read - read;
+        this.produced += io.written - written;
       }
+      // The decoder asks for room only when it has a byte to put there.
+      if (stop === Stop.NeedOutput) checkLimit(limit, this.produced + 1);
+      if (stop === Stop.NeedInput && flush === Flush.Finish) stop = this.endInput();
     } catch (error) {
       throw error instanceof FlateError ? this.record(error) : error;
     }
@@ -135,7 +137,13 @@ export class Decoder implements Codec {
 
   /** Whether the input must not end here. */
   isWithinStream(): boolean {
-    return this.phase < Phase.Between || (this.phase === Phase.HalfMagic && this.trailing !== 'ignore');
+    return this.phase < Phase.Gap || this.gap.needsInput;
+  }
+
+  protected openGap(start: number): void {
+    this.gapStart = start;
+    this.gap.open(this.frame.format);
+    this.phase = this.config.trailing === 'unread' ? Phase.End : Phase.Gap;
   }
 
   private startMember(afterMagic: boolean): void {
@@ -147,10 +155,11 @@ export class Decoder implements Codec {
 
   private advance(io: Transfer, outputEnd: number): Stop {
     const { frame, inflater } = this;
+    const inputStart = this.consumed - io.read;
     for (;;) {
       switch (this.phase) {
         case Phase.Header:
-          if (!frame.readHeader(io, this.verify, inflater)) return Stop.NeedInput;
+          if (!frame.readHeader(io, this.verifies, inflater)) return Stop.NeedInput;
           // zlib counts the end of a header as a block boundary.
           if (frame.trailerLength) inflater.state = State.Boundary;
           this.phase = Phase.Body;
@@ -159,7 +168,7 @@ export class Decoder implements Codec {
         case Phase.Body: {
           const start = io.written;
           const stop = inflater.run(io, outputEnd);
-          if (this.verify && io.written > start) frame.account(io.output.subarray(start, io.written));
+          if (this.verifies && io.written > start) frame.account(io.output.subarray(start, io.written));
           if (inflater.fault) {
             const hint =
               inflater.suggestsDeflate64 && frame.format === 'raw' ? ': it may be Deflate64: use inflate64' : '';
@@ -176,62 +185,40 @@ export class Decoder implements Codec {
           while (this.trailerRead < frame.trailerLength) {
             if (io.read === io.input.length) return Stop.NeedInput;
             this.trailerWord = (this.trailerWord >>> 8) | (io.input[io.read++] << 24);
-            if (++this.trailerRead % 4 === 0 && this.verify) frame.checkTrailerWord(this.trailerWord, this.trailerRead);
+            if (++this.trailerRead % 4 === 0 && this.verifies)
+              frame.checkTrailerWord(this.trailerWord, this.trailerRead);
           }
-          if (this.extent === Extent.OneStream) this.phase = Phase.End;
-          else this.phase = frame.format === 'gzip' ? Phase.Between : Phase.Trailing;
+          this.openGap(inputStart + io.read);
+          break;
+
+        case Phase.Gap:
+          if (!this.gap.read(io)) return Stop.NeedInput;
+          this.startMember(this.config.trailing !== 'as-zlib');
           break;
 
         case Phase.End:
           return Stop.End;
-
-        default:
-          if (io.read === io.input.length) return Stop.NeedInput;
-          this.readPastEnd(io);
       }
-    }
-  }
-
-  /** Takes at least one byte that follows a stream, or moves to the phase that will. */
-  private readPastEnd(io: Transfer): void {
-    const byte = io.input[io.read];
-    if (this.phase === Phase.Between && byte === GzipMagic.First) {
-      io.read++;
-      this.phase = Phase.HalfMagic;
-    } else if (this.phase === Phase.HalfMagic && byte === GzipMagic.Second) {
-      io.read++;
-      if (this.padding) this.padding = Padding.BetweenMembers;
-      this.startMember(true);
-    } else if (this.trailing === 'ignore') {
-      this.ignored += io.input.length - io.read + (this.phase === Phase.HalfMagic ? 1 : 0);
-      io.read = io.input.length;
-      this.phase = Phase.Trailing;
-    } else if (this.phase !== Phase.HalfMagic && this.trailing === 'padding' && isPadding(byte)) {
-      io.read++;
-      this.padding ||= Padding.Seen;
-    } else {
-      // 'ignore' stops at padding, so after members beyond that it would drop good data.
-      const advice = this.padding === Padding.BetweenMembers ? 'all before it is whole' : "trailing: 'ignore' drops it";
-      throw new FlateError('TRAILING_DATA', `data after the end of the stream: ${advice}`);
     }
   }
 
   private endInput(): Stop {
     if (this.isWithinStream()) throw new FlateError('TRUNCATED', 'unexpected end of input');
-    this.phase = Phase.End;
+    // node:zlib takes another member even after it was told that the input had ended.
+    if (this.config.trailing !== 'as-zlib') this.phase = Phase.End;
     return Stop.End;
   }
 
   /** Completes an error with where it arose, and makes it stick unless a dictionary can cure it. */
   private record({ code, message, dictionaryId }: FlateError): FlateError {
-    const offset = this.totalIn - (code === 'TRAILING_DATA' && this.phase === Phase.HalfMagic ? 1 : 0);
+    const offset = this.consumed - Number(code === 'TRAILING_DATA' && this.gap.hasHalfMagic);
     const { format, isGuess = false } = this.frame;
     const isInDoubt = offset > 0 && code !== 'OUTPUT_LIMIT' && (isGuess || this.phase < Phase.Trailer);
     const hint = isInDoubt
       ? wrongFormatHint(this.signature, format, isGuess || (code === 'BAD_HEADER' && offset < 3))
       : '';
     const error = new FlateError(code, message + hint, offset);
-    if (dictionaryId === undefined) this.error = error;
+    if (dictionaryId === undefined) this.failure = error;
     else error.dictionaryId = dictionaryId;
     this.isRunning = false;
     return error;

@@ -1,15 +1,12 @@
 import { appendHistory } from '../deflate/decode/history.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
-import type { Bytes } from '../io/arguments.js';
-import { copyDictionary } from './options.js';
 
 /** The dictionary on offer to a raw or zlib decoder: one set for this stream, or else the one from the options. */
 export class DictionaryOffer {
   current: Uint8Array | undefined;
-  private readonly preset: Uint8Array | undefined;
 
-  constructor(preset: Bytes | undefined) {
-    this.current = this.preset = copyDictionary(preset);
+  constructor(private readonly preset: Uint8Array | undefined) {
+    this.current = preset;
   }
 
   reset(): void {

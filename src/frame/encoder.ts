@@ -1,20 +1,12 @@
 import { Cutter } from '../deflate/encode/cutter.js';
 import { Deflater } from '../deflate/encode/deflater.js';
-import { DEFAULT_MEM_LEVEL, type Geometry, geometryOf, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
+import type { Geometry } from '../deflate/encode/geometry.js';
 import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
 import { type Resources, sharedResources } from '../deflate/encode/resources.js';
-import { checkBoolean, checkInteger, checkObject } from '../io/arguments.js';
 import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { type Lifetime, succeed } from '../io/lifetime.js';
-import {
-  checkEncoderOptions,
-  copyDictionary,
-  type DeflateOptions,
-  type Format,
-  refuseGzipDictionary,
-  windowSizeOf,
-} from './options.js';
+import { type DeflateOptions, type Format, refuseGzipDictionary } from './options.js';
 
 /** Writes what a format puts around the DEFLATE data. */
 export interface Framer {
@@ -35,76 +27,82 @@ export const enum EncoderPhase {
   Trailer,
 }
 
-export function settingsOf(options: DeflateOptions): Settings {
-  const { level = Level.Default, strategy = 'default' } = checkObject(options, 'options');
+/** An encoder's options, checked. It is plain data, so it can be sent to a worker. */
+export interface EncoderConfig {
+  readonly format: Format;
+  readonly settings: Settings;
+  readonly geometry: Geometry;
+  readonly dictionary: Uint8Array | undefined;
+  readonly rsyncable: boolean;
+  /** For gzip: the header, but for what depends on the level. */
+  readonly header: readonly number[];
+}
+
+export function settingsOf({ level = Level.Default, strategy = 'default' }: DeflateOptions): Settings {
   return settingsFor(level, strategy);
-}
-
-export function geometryFor(options: DeflateOptions): Geometry {
-  const { memLevel = DEFAULT_MEM_LEVEL } = options;
-  return geometryOf(windowSizeOf(options), checkInteger(memLevel, 'memLevel', 1, MAX_MEM_LEVEL));
-}
-
-export function cutterFor({ rsyncable = false }: DeflateOptions): Cutter | undefined {
-  return checkBoolean(rsyncable, 'rsyncable') ? new Cutter() : undefined;
 }
 
 /** The one encoder: header, body and trailer, for whichever format `frame` writes. */
 export class Encoder implements Codec {
-  totalIn: number = 0;
-  totalOut: number = 0;
-  lifetime: Lifetime = { isOver: false };
-  phase: EncoderPhase = EncoderPhase.Fresh;
+  protected phase: EncoderPhase = EncoderPhase.Fresh;
   /** The header or trailer being written, and how much of it is out. */
-  frameBytes: number[] = [];
-  frameWritten: number = 0;
-
+  protected frameBytes: number[] = [];
+  protected frameWritten: number = 0;
   /** What the options or the last change of level asked for. */
-  settings: Settings;
-
-  readonly deflater: Deflater;
-  /** Whether to hold on to the history at the stream's end. */
-  keepsMemory: boolean = false;
-
+  private chosen: Settings;
+  protected keepsMemory: boolean = false;
+  protected readonly deflater: Deflater;
+  private consumed: number = 0;
+  private produced: number = 0;
+  private stream: Lifetime = { isOver: false };
   private isRunning: boolean = false;
-  private readonly presetDictionary: Uint8Array | undefined;
 
   constructor(
-    readonly frame: Framer,
-    options: DeflateOptions,
-    resourcesFor: (geometry: Geometry, settings: Settings) => Resources = sharedResources,
+    private readonly frame: Framer,
+    private readonly config: EncoderConfig,
+    resources: Resources = sharedResources(),
   ) {
-    checkEncoderOptions(options, frame.format);
-    this.settings = settingsOf(options);
-    this.presetDictionary = copyDictionary(options.dictionary);
-    const geometry = geometryFor(options);
-    this.deflater = new Deflater(resourcesFor(geometry, this.settings), geometry, this.settings, cutterFor(options));
+    const { geometry, settings, rsyncable } = config;
+    this.chosen = settings;
+    this.deflater = new Deflater(resources, geometry, settings, rsyncable ? new Cutter() : undefined);
     this.reset();
+  }
+
+  get totalIn(): number {
+    return this.consumed;
+  }
+
+  get totalOut(): number {
+    return this.produced;
+  }
+
+  get settings(): Settings {
+    return this.chosen;
+  }
+
+  get lifetime(): Lifetime {
+    return this.stream;
   }
 
   release(): void {
     this.deflater.release();
   }
 
+  /** Applies to input not yet given. */
   configure(settings: Settings): void {
     this.deflater.configure(settings);
-    this.settings = settings;
-  }
-
-  /** As in zlib, a flush with nothing new before it is repeated only after a call with a weaker `flush`. */
-  weakenFlush(flush: Flush): void {
-    this.deflater.weakenFlush(flush);
+    this.chosen = settings;
   }
 
   reset(): void {
-    this.totalIn = this.totalOut = 0;
+    this.consumed = this.produced = 0;
     this.phase = EncoderPhase.Fresh;
     this.isRunning = false;
-    this.lifetime = succeed(this.lifetime);
+    this.stream = succeed(this.stream);
     this.queue([]);
     this.frame.reset();
     this.deflater.reset();
-    if (this.presetDictionary) this.setDictionary(this.presetDictionary);
+    if (this.config.dictionary) this.setDictionary(this.config.dictionary);
   }
 
   /** Before the stream starts, replaces any earlier dictionary. A raw stream can also take more after a flush. */
@@ -127,7 +125,7 @@ export class Encoder implements Codec {
     this.isRunning = true;
     const { written } = io;
     const stop = this.advance(io, this.phase >= EncoderPhase.Finishing ? Flush.Finish : flush);
-    this.totalOut += io.written - written;
+    this.produced += io.written - written;
     this.isRunning = false;
     return stop;
   }
@@ -143,7 +141,7 @@ export class Encoder implements Codec {
       const start = io.read;
       const stop = this.deflater.run(io, flush);
       if (io.read > start) frame.account(io.input.subarray(start, io.read));
-      this.totalIn += io.read - start;
+      this.consumed += io.read - start;
       if (flush === Flush.Finish && io.read === io.input.length) this.phase = EncoderPhase.Finishing;
       if (stop !== Stop.End) return stop;
       this.queue(frame.trailer(this.totalIn));

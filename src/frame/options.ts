@@ -1,11 +1,15 @@
 import type { Strategy } from '../deflate/encode/levels.js';
 import { Limit } from '../deflate/format.js';
 import type { Allocator } from '../deflate/slab.js';
-import { type Bytes, checkBoolean, checkChoice, checkInteger, checkObject, toBytes } from '../io/arguments.js';
-import { FlateError } from '../io/error.js';
+import { type Bytes, checkInteger, toBytes } from '../io/arguments.js';
+import type { LimitOptions } from './limit.js';
 
 /** Raw DEFLATE (RFC 1951), zlib (RFC 1950) or gzip (RFC 1952). */
 export type Format = 'raw' | 'zlib' | 'gzip';
+
+/** What a decoder can be asked to read. `'auto'` detects the three usual formats, and never guesses Deflate64. */
+export type DecompressFormat = Format | 'auto' | 'deflate64';
+export type DecoderFormat = DecompressFormat | 'zlib-or-gzip';
 
 /** What may follow the end: only zero bytes, CR and LF, also between gzip members; nothing; or anything. */
 export type Trailing = 'padding' | 'reject' | 'ignore';
@@ -33,13 +37,6 @@ export interface DeflateOptions extends WindowOptions {
   rsyncable?: boolean;
 }
 
-export interface LimitOptions {
-  /** The most bytes to decode, across members. Default: 1 GiB for one-shots, no limit for streams. */
-  maxOutput?: number;
-  /** node:zlib's name for `maxOutput`. */
-  maxOutputLength?: number;
-}
-
 /** What every decoder takes. */
 export interface InflateOptions extends WindowOptions, LimitOptions {
   /** `false` skips comparing checksums and sizes. */
@@ -48,55 +45,20 @@ export interface InflateOptions extends WindowOptions, LimitOptions {
   trailing?: Trailing;
 }
 
-/** Other libraries' options for which ignoring them would give a wrong result. `ours` names our way for each. */
-export function refuseForeign(options: object, ours: Record<string, string | false>): void {
-  for (const name in ours) {
-    if (ours[name] && (options as Record<string, unknown>)[name]) {
-      throw new TypeError(`the option ${name} is another library's: use ${ours[name]}`);
+/** Other libraries' options for which ignoring them would give a wrong result, and our way for each. */
+export type ForeignOptions = Readonly<Record<string, string | undefined>>;
+
+/** An option named after the very `format` in use, such as `raw: true`, asks for nothing else and is let through. */
+export function refuseForeign(options: object, foreign: ForeignOptions, format?: string): void {
+  for (const name in options) {
+    const ours = foreign[name];
+    if (typeof ours === 'string' && name !== format && (options as Record<string, unknown>)[name]) {
+      throw new TypeError(`the option ${name} is another library's: use ${ours}`);
     }
   }
 }
 
-export function checkDecoderOptions(options: InflateOptions, format: Format): [verify: boolean, trailing: Trailing] {
-  const text = "encoding: 'utf-8'";
-  refuseForeign(checkObject(options, 'options'), {
-    to: text,
-    toText: text,
-    out: 'output',
-    info: 'Decompress',
-    raw: format !== 'raw' && 'inflateRaw',
-  });
-  const { verify = true, trailing = 'padding' } = options;
-  return [checkBoolean(verify, 'verify'), checkChoice(trailing, 'trailing', ['padding', 'reject', 'ignore'])];
-}
-
-export function checkEncoderOptions(options: DeflateOptions, format: Format): void {
-  refuseForeign(checkObject(options, 'options'), {
-    to: 'the bytes',
-    out: 'output',
-    info: 'Compress',
-    raw: format !== 'raw' && 'deflateRaw',
-    gzip: format !== 'gzip' && 'gzip',
-    filename: format === 'gzip' && 'header: { filename }',
-    comment: format === 'gzip' && 'header: { comment }',
-    mtime: format === 'gzip' && 'header: { mtime }',
-  });
-}
-
-/** The lower of `maxOutput` and node:zlib's name for it, or `fallback` if neither is given. */
-export function outputLimitOf({ maxOutput, maxOutputLength }: LimitOptions, fallback: number): number {
-  const check = (limit: number = Infinity, name: string): number =>
-    limit === Infinity ? limit : checkInteger(limit, name, 0);
-  if (maxOutput === undefined && maxOutputLength === undefined) return fallback;
-  return Math.min(check(maxOutput, 'maxOutput'), check(maxOutputLength, 'maxOutputLength'));
-}
-
-export function outputLimitError(limit: number, advice: string = 'raise maxOutput', offset?: number): FlateError {
-  return new FlateError('OUTPUT_LIMIT', `output exceeds ${limit} bytes: ${advice}`, offset);
-}
-
-export function windowSizeOf(options: WindowOptions): number {
-  const { windowBits = Limit.MaxWindowBits } = checkObject(options, 'options');
+export function windowSizeOf({ windowBits = Limit.MaxWindowBits }: WindowOptions): number {
   return 1 << checkInteger(windowBits, 'windowBits', Limit.MinWindowBits, Limit.MaxWindowBits);
 }
 

@@ -27,11 +27,20 @@ export class RawDeframer implements Deframer {
   checkTrailerWord(): void {}
 }
 
-export const RAW_FRAMER: Framer = {
-  format: 'raw',
-  reset: (): void => {},
-  noteDictionary: (): void => {},
-  header: (): number[] => [],
-  account: (): void => {},
-  trailer: (): number[] => [],
-};
+export class RawFramer implements Framer {
+  readonly format: Format = 'raw';
+
+  reset(): void {}
+
+  noteDictionary(): void {}
+
+  header(): number[] {
+    return [];
+  }
+
+  account(): void {}
+
+  trailer(): number[] {
+    return [];
+  }
+}

@@ -1,9 +1,9 @@
 import { headerCrc, prepareCrc32, updateCrc32 } from '../checksum/crc32.js';
 import { isFastest, Level, type Settings } from '../deflate/encode/levels.js';
 import type { Framer } from '../frame/encoder.js';
-import { type DeflateOptions, type Format, refuseForeign } from '../frame/options.js';
-import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
+import { type DeflateOptions, type ForeignOptions, type Format, refuseForeign } from '../frame/options.js';
 import { GzipMagic, Signature } from '../frame/signature.js';
+import { type Bytes, checkBoolean, checkInteger, checkObject, textToBytes, toBytes } from '../io/arguments.js';
 import { Flag, GzipLimit, Offset, UNKNOWN_OS } from './header.js';
 
 /** The fields of a gzip header to be written. */
@@ -32,20 +32,25 @@ const enum ExtraFlags {
   Fastest = 4,
 }
 
+const FOREIGN_FIELDS: ForeignOptions = { name: 'filename', time: 'mtime', hcrc: 'headerCrc' };
+
 export class GzFramer implements Framer {
   readonly format: Format = 'gzip';
   checksum: number = 0;
-  /** The header but for what depends on the level: its extra flags and so its CRC. */
-  template: number[];
 
-  constructor(fields?: GzHeaderOptions) {
-    this.template = headerTemplate(fields);
+  /** `template` is the header but for what depends on the level: its extra flags, and so its CRC. */
+  constructor(private template: readonly number[]) {
     // Built now, so that a codec allocates nothing once it runs.
     prepareCrc32();
   }
 
   reset(): void {
     this.checksum = 0;
+  }
+
+  /** Only before the header is written. */
+  setTemplate(template: readonly number[]): void {
+    this.template = template;
   }
 
   noteDictionary(): void {}
@@ -67,7 +72,7 @@ export class GzFramer implements Framer {
 }
 
 /** Adds to a template what depends on the level. */
-export function completeHeader(template: number[], settings: Settings): number[] {
+export function completeHeader(template: readonly number[], settings: Settings): number[] {
   const bytes = template.slice();
   bytes[Offset.ExtraFlags] =
     settings.level >= Level.Best ? ExtraFlags.Slowest : isFastest(settings) ? ExtraFlags.Fastest : 0;
@@ -86,7 +91,7 @@ export function headerTemplate(fields: GzHeaderOptions = {}): number[] {
     text = false,
     headerCrc = false,
   } = checkObject(fields, 'header');
-  refuseForeign(fields, { name: 'filename', time: 'mtime', hcrc: 'headerCrc' });
+  refuseForeign(fields, FOREIGN_FIELDS);
   const flags =
     (checkBoolean(text, 'text') ? Flag.Text : 0) | (checkBoolean(headerCrc, 'headerCrc') ? Flag.HeaderCrc : 0);
   const bytes: number[] = [GzipMagic.First, GzipMagic.Second, Signature.DeflateMethod, flags];

@@ -14,7 +14,7 @@ export interface GzHeader {
   /** Seconds since 1970; 0 means unknown. */
   readonly mtime: number;
   /** `mtime` as a date, or `undefined` if it is unknown. */
-  readonly modified: Date | undefined;
+  readonly modified?: Date | undefined;
   /** 3 is Unix, 255 unknown. */
   readonly os: number;
   /** Whether the writer took the data for text. */

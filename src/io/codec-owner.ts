@@ -8,8 +8,8 @@ export type CodecOwner<Method extends 'compress' | 'decompress'> = Record<
 >;
 
 /** The codec inside a `Compress` or `Decompress`, also one from another copy of this library. */
-export function ownedCodecOf(owner: object): Codec | undefined {
-  return (owner as { ownedCodec?: Codec } | null)?.ownedCodec;
+export function ownedCodecOf<Owned extends Codec>(owner: object): Owned | undefined {
+  return (owner as { ownedCodec?: Owned } | null)?.ownedCodec;
 }
 
 export function checkOwner<Method extends 'compress' | 'decompress'>(

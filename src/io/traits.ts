@@ -22,6 +22,15 @@ export interface Write {
   flush(): void;
 }
 
+/** Bytes that can be read at any position. */
+export interface RandomSource {
+  readonly size: number;
+  /** Resolves to the bytes from `position`: `length` of them, or at least one. Calls may overlap. */
+  readAt(position: number, length: number): Promise<Uint8Array>;
+  /** @internal Whether reading far more than is needed costs less than asking again. */
+  readonly isLocal?: boolean;
+}
+
 /**
  * Thrown by a source or sink that cannot proceed now. Repeat the call later; any error with code `EAGAIN` means the
  * same.

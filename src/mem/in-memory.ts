@@ -1,24 +1,16 @@
 import { adler32 } from '../checksum/sums.js';
-import { createStreamInflater, inflaterMemory } from '../deflate/decode/stream-inflater.js';
+import { inflaterMemory } from '../deflate/decode/stream-inflater.js';
 import { settingsFor, type Strategy } from '../deflate/encode/levels.js';
 import { deflaterMemory } from '../deflate/encode/own-resources.js';
-import type { Decoder } from '../frame/decoder.js';
-import { type Encoder, geometryFor, settingsOf } from '../frame/encoder.js';
-import { copyDictionary, type Format } from '../frame/options.js';
+import type { DecompressFormat, Format } from '../frame/options.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { type Bytes, checkChoice, checkObject, toBytes } from '../io/arguments.js';
-import { Flush, Stop, transfer, type Transfer } from '../io/codec.js';
-import {
-  checkDecoderFormat,
-  createDecoder,
-  createDeframer,
-  type DecoderOptions,
-  type DecompressFormat,
-  gzipHeaderOf,
-  setDictionaryOf,
-  windowSizeFor,
-} from './decoders.js';
-import { createEncoder, type EncoderOptions, type GzEncoderOptions } from './encoders.js';
+import { Flush, Stop, type Transfer, transfer } from '../io/codec.js';
+import { checkDecoderFormat, decoderConfig, type DecoderOptions, windowSizeFor } from './decoder-config.js';
+import { createDeframer } from './deframers.js';
+import { encoderConfig, type EncoderOptions, type GzEncoderOptions } from './encoder-config.js';
+import { StreamDecoder } from './stream-decoder.js';
+import { createEncoder, type StreamEncoder } from './stream-encoder.js';
 
 /**
  * - `'partial'` and `'sync'` make all input so far decodable; `'sync'` also ends on a byte boundary, with
@@ -67,7 +59,7 @@ function progress({ read, written }: Transfer, stop: Stop): Progress {
  */
 export class Compress {
   /** @internal */
-  readonly ownedCodec: Encoder;
+  readonly ownedCodec: StreamEncoder;
 
   constructor(options: CompressOptions) {
     this.ownedCodec = createEncoder(checkObject(options, 'options').format, options);
@@ -75,7 +67,9 @@ export class Compress {
 
   /** How many bytes an encoder with these options asks its `allocator` for. */
   static memoryNeeded(options: Partial<CompressOptions> = {}): number {
-    return deflaterMemory(geometryFor(checkObject(options, 'options')), settingsOf(options));
+    const { level, strategy, windowBits, memLevel } = checkObject(options, 'options');
+    const { geometry, settings } = encoderConfig('raw', { level, strategy, windowBits, memLevel });
+    return deflaterMemory(geometry, settings);
   }
 
   get totalIn(): number {
@@ -119,21 +113,20 @@ export class Compress {
  */
 export class Decompress {
   /** @internal */
-  readonly ownedCodec: Decoder;
+  readonly ownedCodec: StreamDecoder;
 
-  private readonly options: DecoderOptions;
+  /** What a reset to another format needs again. */
+  private readonly window: { windowBits?: number; dictionary?: Uint8Array };
 
   constructor(options: DecompressOptions) {
-    this.ownedCodec = createDecoder(checkDecoderFormat(checkObject(options, 'options').format), options);
-    this.options = {
-      ...options,
-      dictionary: options.format === 'gzip' ? undefined : copyDictionary(options.dictionary),
-    };
+    const config = decoderConfig(checkDecoderFormat(checkObject(options, 'options').format), options);
+    this.ownedCodec = new StreamDecoder({ ...config, trailing: 'unread' }, options.allocator);
+    this.window = { windowBits: options.windowBits, dictionary: config.dictionary };
   }
 
   /** How many bytes a decoder with these options asks its `allocator` for. */
   static memoryNeeded(options: Partial<DecompressOptions> = {}): number {
-    return inflaterMemory(windowSizeFor(options?.format, options));
+    return inflaterMemory(windowSizeFor(checkObject(options, 'options').format, options));
   }
 
   get totalIn(): number {
@@ -146,7 +139,7 @@ export class Decompress {
 
   /** The gzip header; `undefined` until it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.ownedCodec);
+    return this.ownedCodec.header;
   }
 
   /**
@@ -166,22 +159,13 @@ export class Decompress {
 
   /** Starts a new stream with the same options, in another `format` if one is given. It also clears an error. */
   reset(format?: DecompressFormat): void {
-    const { ownedCodec: decoder, options } = this;
-    if (format !== undefined) {
-      const windowSize = windowSizeFor(checkDecoderFormat(format), options);
-      if (windowSize !== decoder.inflater.windowSize) {
-        if (options.allocator)
-          throw new RangeError('Deflate64 has memory of another size: with an allocator, make a new Decompress');
-        decoder.release();
-        decoder.inflater = createStreamInflater(windowSize, undefined);
-      }
-      decoder.frame = createDeframer(format, options.dictionary);
-    }
-    decoder.reset();
+    if (format === undefined) return this.ownedCodec.reset();
+    const config = decoderConfig(checkDecoderFormat(format), this.window);
+    this.ownedCodec.restartWith(createDeframer(config), config.windowSize);
   }
 
   /** After `NEED_DICTIONARY`, carry on from `totalIn`. Returns the dictionary's Adler-32. */
   setDictionary(dictionary: Bytes): number {
-    return setDictionaryOf(this.ownedCodec, dictionary);
+    return this.ownedCodec.setDictionary(dictionary);
   }
 }

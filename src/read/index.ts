@@ -1,10 +1,10 @@
 import * as bufread from '../bufread/index.js';
-import type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from '../mem/decoders.js';
-import type { EncoderOptions, GzEncoderOptions } from '../mem/encoders.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import type { Bytes } from '../io/arguments.js';
 import { checkOwner, type CodecOwner } from '../io/codec-owner.js';
 import type { Read } from '../io/traits.js';
+import type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from '../mem/decoder-config.js';
+import type { EncoderOptions, GzEncoderOptions } from '../mem/encoder-config.js';
 import { Buffered } from './buffered.js';
 
 /** Reads plain bytes and yields raw DEFLATE. */

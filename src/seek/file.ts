@@ -1,14 +1,16 @@
-import { ProgressMeter } from '../stream/progress.js';
-import type { Chunks } from '../stream/stage.js';
-import { checkInteger, checkObject, type OwnedBytes, wrongType } from '../io/arguments.js';
+import type { TrailingRule } from '../frame/gap.js';
+import { checkLimit } from '../frame/limit.js';
+import { checkInteger, type OwnedBytes, wrongType } from '../io/arguments.js';
 import { FlateError } from '../io/error.js';
 import { concatenate } from '../io/memory.js';
-import { checkEndMarker, walkBlocks } from './bgzf/walk.js';
+import type { Chunks } from '../stream/stage.js';
+import { walkBlocks } from './bgzf/walk.js';
 import { SpanCache } from './cache.js';
-import { type IndexOptions, indexSource } from './indexes/build.js';
+import { type IndexOptions, seekConfig, type SeekConfig } from './config.js';
 import type { GzIndex } from './indexes/gz-index.js';
+import { findSpans } from './open.js';
 import { CheckedSource, READ_LENGTH, ReadAhead, type SeekSource } from './source.js';
-import { lastAtMost, SpanTable } from './span-table.js';
+import { lastAtMost, type SpanTable } from './span-table.js';
 import { canHold, decodeLongSpan, decodeSpan, type Span } from './span.js';
 
 /** For `openGzip`. Its `signal` also ends every later read. */
@@ -31,9 +33,12 @@ export class GzFile {
   private readonly source: CheckedSource;
   /** @internal */
   private readonly table: SpanTable;
+  /** @internal */
+  private readonly trailing: TrailingRule;
 
   /** @internal */
-  constructor(source: CheckedSource, table: SpanTable) {
+  constructor(source: CheckedSource, table: SpanTable, trailing: TrailingRule) {
+    this.trailing = trailing;
     this.source = source;
     this.table = table;
     this.size = table.size;
@@ -72,19 +77,21 @@ export class GzFile {
   }
 
   private async *range(start: number, wantedEnd: number): Chunks {
-    const { source, table } = this;
+    const { source, table, trailing } = this;
+    source.throwIfAborted();
     const end = Math.min(wantedEnd, this.size);
     if (start >= end) return;
     const [first, last] = [start, end - 1].map((offset) => lastAtMost(table.points.decoded, offset));
     const reader = new ReadAhead(source, READ_LENGTH, table.plan(last).compressedEnd);
     for (let at = first; at <= last; at++) {
       const plan = table.plan(at);
-      const load = async (): Promise<Uint8Array> => (await decodeSpan(plan, await reader.readSpan(plan))).output;
+      const load = async (): Promise<Uint8Array> => await decodeSpan(plan, await reader.readSpan(plan), trailing);
       const pages = canHold(plan)
         ? [await this.cache.get(at, plan.end - plan.start, load)]
-        : decodeLongSpan(source, plan);
+        : decodeLongSpan(source, plan, trailing);
       let position = plan.start;
       for await (const page of pages) {
+        source.throwIfAborted();
         const part = page.subarray(Math.max(start - position, 0), end - position);
         if (part.length) yield new Uint8Array(part);
         if ((position += page.length) >= end) return;
@@ -114,18 +121,6 @@ export class GzFile {
   }
 }
 
-async function tableFor(source: CheckedSource, options: OpenOptions): Promise<SpanTable> {
-  if (options.index !== undefined) return await SpanTable.fit(source, options.index, options);
-  const walked = await SpanTable.walk(
-    source,
-    { decoded: [0], compressed: [0] },
-    new ProgressMeter(options, source.size),
-  );
-  if (!walked.covers(source)) return await SpanTable.fit(source, await indexSource(source, options), options);
-  await checkEndMarker(source, options);
-  return walked;
-}
-
 /**
  * Opens a gzip file for reads at any position.
  *
@@ -134,6 +129,21 @@ async function tableFor(source: CheckedSource, options: OpenOptions): Promise<Sp
  * const end = await file.read(file.size - 4096, 4096);
  */
 export async function openGzip(source: SeekSource, options: OpenOptions = {}): Promise<GzFile> {
-  const checked = await CheckedSource.open(source, checkObject(options, 'options').signal);
-  return new GzFile(checked, await tableFor(checked, options));
+  // An index that reaches past padding, or stops before other data, was built so on purpose.
+  const config = seekConfig(
+    options,
+    options?.index && (options.index.format === 'gztool' || options.requireEnd === false) ? 'lenient' : 'padding',
+  );
+  return (await openChecked(await CheckedSource.open(source, options.signal), options.index, config)).file;
+}
+
+/** Also returns whether any bytes after the data were ignored, as far as opening shows that. */
+export async function openChecked(
+  source: CheckedSource,
+  index: GzIndex | undefined,
+  config: SeekConfig,
+): Promise<{ file: GzFile; hasIgnored: boolean }> {
+  const { table, hasIgnored } = await findSpans(source, index, config);
+  checkLimit(config.decoder.limit, table.size, table.dataEnd);
+  return { file: new GzFile(source, table, config.decoder.trailing), hasIgnored };
 }

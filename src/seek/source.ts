@@ -1,18 +1,9 @@
-import { ignore, throwIfAborted } from '../stream/event-loop.js';
 import { type Bytes, checkIntact, checkInteger, toBytes, wrongType } from '../io/arguments.js';
 import { NO_BYTES } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { hasMethod } from '../io/traits.js';
+import { hasMethod, type RandomSource } from '../io/traits.js';
+import { ignore, throwIfAborted } from '../stream/event-loop.js';
 import { openHttp } from './http.js';
-
-/** Bytes that can be read at any position. */
-export interface RandomSource {
-  readonly size: number;
-  /** Resolves to the bytes from `position`: `length` of them, or at least one. Calls may overlap. */
-  readAt(position: number, length: number): Promise<Uint8Array>;
-  /** @internal Whether reading far more than is needed costs less than asking again. */
-  readonly isLocal?: boolean;
-}
 
 /** A gzip file: its bytes, a `Blob`, a `URL` to be read by HTTP range requests, or a source such as `fileSource` gives. */
 export type SeekSource = Bytes | Blob | URL | RandomSource;
@@ -59,12 +50,16 @@ export class CheckedSource {
     return new CheckedSource(await randomSourceOf(given, signal), signal);
   }
 
+  throwIfAborted(): void {
+    throwIfAborted(this.signal);
+  }
+
   /** Resolves to `length` bytes, or all that are left, in a buffer that holds nothing else. */
   async read(position: number, length: number): Promise<Uint8Array> {
     const total = Math.max(Math.min(length, this.size - position), 0);
     let bytes = NO_BYTES;
     for (let filled = 0; filled < total;) {
-      throwIfAborted(this.signal);
+      this.throwIfAborted();
       const wanted = total - filled;
       const part = toBytes(await this.inner.readAt(position + filled, wanted), 'the result of readAt()');
       if (!part.length || part.length > wanted) {

@@ -1,12 +1,13 @@
-import type { ProgressMeter } from '../stream/progress.js';
+import { checkLimit } from '../frame/limit.js';
 import { GzipLimit } from '../gz/header.js';
 import { wrongType } from '../io/arguments.js';
-import { FlateError } from '../io/error.js';
+import { ProgressMeter } from '../stream/progress.js';
 import { Bgzf } from './bgzf/format.js';
-import { type BgzfReadOptions, blockLengthAt, checkEndMarker, walkBlocks } from './bgzf/walk.js';
+import { blockLengthAt, walkBlocks } from './bgzf/walk.js';
+import type { SeekConfig } from './config.js';
 import { addPoint, badIndex, misfitIndex, type Points } from './indexes/fields.js';
 import type { GzIndex } from './indexes/gz-index.js';
-import type { GztoolIndex } from './indexes/gztool.js';
+import { type GztoolIndex, hasWindows } from './indexes/gztool.js';
 import type { CheckedSource } from './source.js';
 import type { SpanPlan } from './span.js';
 
@@ -47,49 +48,52 @@ async function spotCheck(source: CheckedSource, { decoded, compressed }: Points)
   await Promise.all(steps.map(check));
 }
 
-/** An index that has been fitted to its file. */
+/** The points of `index`, once they have been compared with the file as far as a few short reads allow. */
+export async function fitIndex(source: CheckedSource, index: GzIndex): Promise<Points> {
+  const content = index?.content;
+  if (!content) throw wrongType('index', 'a GzIndex, as from GzIndex.from(bytes)', index);
+  const last = content.compressed[content.compressed.length - 1];
+  if (last >= source.size) throw badIndex('the index is of a longer file');
+  if (!hasWindows(content)) {
+    if (!(await blockLengthAt(source, last))) throw badIndex('the index is of another BGZF file', last);
+    await spotCheck(source, content);
+  } else if (content.checks) {
+    const { fileSize, dataEnd, tail } = content.checks;
+    const fits =
+      fileSize === source.size &&
+      dataEnd >= last &&
+      dataEnd <= fileSize &&
+      String(await tailOf(source, dataEnd)) === String(tail);
+    if (!fits) throw badIndex('the index is of another file, or of an earlier state of this one');
+  }
+  return content;
+}
+
+/** The spans of a file. */
 export class SpanTable {
   private constructor(
     readonly points: Points & Partial<GztoolIndex>,
     readonly size: number,
-    private readonly dataEnd: number,
+    /** Where the gzip data ends in the file. Without checksums, an index of gztool's does not say. */
+    readonly dataEnd: number,
   ) {}
 
-  static async fit(source: CheckedSource, index: GzIndex, options: BgzfReadOptions): Promise<SpanTable> {
-    const content = index?.content;
-    if (!content) throw wrongType('index', 'a GzIndex, as from GzIndex.from(bytes)', index);
-    const last = content.compressed[content.compressed.length - 1];
-    if (last >= source.size) throw badIndex('the index is of a longer file');
-    if ('size' in content) {
-      const { checks } = content;
-      const fits =
-        !checks ||
-        (checks.fileSize === source.size &&
-          checks.dataEnd >= last &&
-          checks.dataEnd <= source.size &&
-          String(await tailOf(source, checks.dataEnd)) === String(checks.tail));
-      if (!fits) throw badIndex('the index is of another file, or of an earlier state of this one');
-      return new SpanTable(content, content.size, checks?.dataEnd ?? source.size);
-    }
-    // bgzip's index does not say where the data ends.
-    if (!(await blockLengthAt(source, last))) throw badIndex('the index is of another BGZF file', last);
-    await spotCheck(source, content);
-    const table = await SpanTable.walk(source, { decoded: [...content.decoded], compressed: [...content.compressed] });
-    await checkEndMarker(source, options);
-    if (table.dataEnd < source.size && options.requireEnd !== false)
-      throw new FlateError('BAD_HEADER', 'incorrect header check: not a BGZF block', table.dataEnd);
-    return table;
+  static ofGztool(source: CheckedSource, index: GztoolIndex): SpanTable {
+    return new SpanTable(index, index.size, index.checks?.dataEnd ?? source.size);
   }
 
-  /** Adds the blocks after the last of `points`, as far as the file is BGZF. */
-  static async walk(source: CheckedSource, points: Points, meter?: ProgressMeter): Promise<SpanTable> {
+  /** Adds the blocks after the last of `known`, as far as the file is BGZF. */
+  static async ofBgzf(source: CheckedSource, known: Points, config: SeekConfig): Promise<SpanTable> {
+    const points = { decoded: [...known.decoded], compressed: [...known.compressed] };
+    const meter = new ProgressMeter(config, source.size);
     const start = points.compressed[points.compressed.length - 1];
     let [size, end] = [points.decoded[points.decoded.length - 1], start];
     for await (const block of walkBlocks(source, start)) {
       if (block.size && end > start) addPoint(points, size, end);
       size += block.size;
       end += block.length;
-      meter?.report(end, size);
+      checkLimit(config.decoder.limit, size, end);
+      meter.report(end, size);
     }
     return new SpanTable(points, size, end);
   }
@@ -104,10 +108,6 @@ export class SpanTable {
 
   get isVerified(): boolean {
     return this.isBgzf || this.points.checks !== undefined;
-  }
-
-  covers(source: CheckedSource): boolean {
-    return this.dataEnd > 0 && this.dataEnd === source.size;
   }
 
   plan(at: number): SpanPlan {

@@ -1,19 +1,18 @@
-import { isTurnOver, nextTurn } from '../stream/event-loop.js';
-import type { Chunks } from '../stream/stage.js';
 import { updateCrc32 } from '../checksum/crc32.js';
 import { crc32 } from '../checksum/sums.js';
-import { createDecoder } from '../mem/decoders.js';
 import { Limit } from '../deflate/format.js';
-import { type Decoder, Extent, Phase } from '../frame/decoder.js';
-import type { OwnedBytes } from '../io/arguments.js';
+import type { TrailingRule } from '../frame/gap.js';
+import { PartDeframer } from '../gz/seams.js';
 import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../io/codec.js';
 import { FlateError, zlibMessage } from '../io/error.js';
-import { hasCode } from '../io/traits.js';
+import { decoderConfig } from '../mem/decoder-config.js';
+import { createWholeDecoder, StreamDecoder } from '../mem/stream-decoder.js';
+import { isTurnOver, nextTurn } from '../stream/event-loop.js';
+import type { Chunks } from '../stream/stage.js';
 import { blockLengthOf } from './bgzf/format.js';
 import { misfitIndex } from './indexes/fields.js';
 import type { Resumption } from './indexes/gztool.js';
-import { resumedDecoder, unpackWindow } from './indexes/window.js';
-import { SeamDeframer, type Seams } from './seams.js';
+import { resume, unpackWindow } from './indexes/window.js';
 import type { CheckedSource } from './source.js';
 
 /** The stretch of a file from one point of its index to the next. */
@@ -42,62 +41,54 @@ export function canHold({ start, end, compressedStart, compressedEnd }: Span): b
 
 /** Decodes one span from its bytes, which may come in pieces, and judges it. */
 class SpanDecoder {
-  private decoder: Decoder | undefined = undefined;
+  private decoder: StreamDecoder | undefined = undefined;
   private sum: number = 0;
   /** Whether the span begins with a BGZF block that ends within it. */
   private startsWithBlock: boolean = false;
 
-  constructor(private readonly plan: SpanPlan) {}
+  constructor(
+    private readonly plan: SpanPlan,
+    private readonly trailing: TrailingRule,
+  ) {}
 
-  /** Returns whether it needs more room. Nothing vouches for the output until `finish` has returned. */
-  run(io: Transfer): boolean {
+  /** Nothing vouches for the output until `finish` has returned. */
+  run(io: Transfer): Stop {
     const { written } = io;
     const decoder = (this.decoder ??= this.start(io));
-    let isFull = false;
+    let stop: Stop;
     try {
-      isFull = decoder.run(io, Flush.None) === Stop.NeedOutput;
+      stop = decoder.run(io, Flush.None);
     } catch (error) {
-      // gztool indexes a file whatever follows its last member.
-      if (!hasCode(error, 'TRAILING_DATA') || !this.plan.resumption || this.missing()) throw this.blame(error);
-      io.read = io.input.length;
+      throw this.blame(error);
     }
-    if (this.missing() < (isFull ? 1 : 0)) throw this.misfit();
+    if (this.missing() < (stop === Stop.NeedOutput ? 1 : 0)) throw this.misfit();
     if (this.plan.sum !== undefined) this.sum = updateCrc32(this.sum, io.output.subarray(written, io.written));
-    return isFull;
+    return stop;
   }
 
-  /** Returns the seams of a span that no checksum covers. */
-  finish(): Seams | undefined {
+  finish(): void {
     const { decoder, plan } = this;
     decoder?.release();
     if (this.missing() || (!plan.resumption && decoder?.isWithinStream())) throw this.misfit();
     if (plan.sum !== undefined && this.sum >>> 0 !== plan.sum) throw this.damage();
-    if (!plan.resumption || !decoder?.verify) return undefined;
-    const { head, tail } = decoder.frame as SeamDeframer;
-    return { head, tail, endsWithinMember: decoder.phase < Phase.Between };
   }
 
   private missing(): number {
     return this.plan.end - this.plan.start - (this.decoder?.totalOut ?? 0);
   }
 
-  private start(io: Transfer): Decoder {
-    const { resumption } = this.plan;
-    if (resumption) {
-      const { bits, window } = resumption;
-      const decoder = resumedDecoder(
-        new SeamDeframer(),
-        Extent.WholeInput,
-        bits ? io.input[io.read++] : 0,
-        bits,
-        unpackWindow(window),
-      );
-      // The span's own checksum covers all of it.
-      decoder.verify = this.plan.sum === undefined;
-      return decoder;
+  private start(io: Transfer): StreamDecoder {
+    const { resumption, sum } = this.plan;
+    if (!resumption) {
+      this.startsWithBlock = (blockLengthOf(io.input) || Infinity) <= io.input.length;
+      return createWholeDecoder('gzip', { trailing: 'reject' });
     }
-    this.startsWithBlock = (blockLengthOf(io.input) || Infinity) <= io.input.length;
-    return createDecoder('gzip', { trailing: 'reject' }, Extent.WholeInput);
+    // The index says where the data ends, so padding within it cannot end it. A span's own checksum covers all of it.
+    const trailing = this.trailing === 'ignore' ? 'lenient' : this.trailing;
+    const config = { ...decoderConfig('gzip', { verify: sum === undefined }), trailing };
+    const decoder = new StreamDecoder(config, undefined, new PartDeframer(true));
+    resume(decoder, io, resumption.bits, unpackWindow(resumption.window));
+    return decoder;
   }
 
   /** Only our own index has been checked against the file, and so only it leaves no doubt that the file is at fault. */
@@ -114,54 +105,68 @@ class SpanDecoder {
 
   private blame(error: unknown): unknown {
     if (!(error instanceof FlateError)) return error;
+    const offset = this.plan.compressedStart + error.offset;
+    if (error.code === 'TRAILING_DATA' && this.plan.resumption && (!this.missing() || this.trailing === 'reject'))
+      return new FlateError(error.code, error.message, offset);
     if (this.plan.sum === undefined && !this.startsWithBlock) return this.misfit();
     // Without guesses at another format, which mean nothing in the middle of a file.
-    return new FlateError(
-      error.code,
-      `${zlibMessage(error)}: the file is damaged here`,
-      this.plan.compressedStart + error.offset,
-    );
+    return new FlateError(error.code, `${zlibMessage(error)}: the file is damaged here`, offset);
   }
 }
 
 /** Between looks at the clock, a span is decoded this far. */
 const SLICE_LENGTH: number = 1 << 20;
 
-/** For a span that can be held. */
-export async function decodeSpan(
-  plan: SpanPlan,
-  bytes: Uint8Array,
-  sharesThread: boolean = true,
-): Promise<{ output: OwnedBytes; seams: Seams | undefined }> {
-  const output = new Uint8Array(Math.min(plan.end - plan.start, bytes.length * Limit.MaxExpansion));
-  const decoder = new SpanDecoder(plan);
-  const io = transfer(bytes, NO_BYTES);
-  do {
+/** Calls `run` with more and more of `output` as its room, until it stops for another reason or all is full. */
+export async function fillInSlices(
+  io: Transfer,
+  output: Uint8Array,
+  sharesThread: boolean,
+  run: () => Stop,
+): Promise<Stop> {
+  for (;;) {
     if (sharesThread && isTurnOver()) await nextTurn();
     io.output = output.subarray(0, io.written + SLICE_LENGTH);
-  } while (decoder.run(io) && io.written < output.length);
-  return { output, seams: decoder.finish() };
+    const stop = run();
+    if (stop !== Stop.NeedOutput || io.written === output.length) return stop;
+  }
 }
 
-async function* uncheckedPages(source: CheckedSource, plan: SpanPlan): Chunks {
-  const decoder = new SpanDecoder(plan);
+/** For a span that can be held. */
+export async function decodeSpan(plan: SpanPlan, bytes: Uint8Array, trailing: TrailingRule): Promise<Uint8Array> {
+  const output = new Uint8Array(Math.min(plan.end - plan.start, bytes.length * Limit.MaxExpansion));
+  const decoder = new SpanDecoder(plan, trailing);
+  const io = transfer(bytes, NO_BYTES);
+  await fillInSlices(io, output, true, () => decoder.run(io));
+  decoder.finish();
+  return output;
+}
+
+async function* uncheckedPages(source: CheckedSource, plan: SpanPlan, trailing: TrailingRule): Chunks {
+  const decoder = new SpanDecoder(plan, trailing);
   const page = new Uint8Array(SLICE_LENGTH);
   for await (const piece of source.pieces(plan.compressedStart, plan.compressedEnd)) {
-    for (let io = transfer(piece, page), isFull = true; isFull; io.written = 0) {
+    for (let io = transfer(piece, page), stop = Stop.NeedOutput; stop === Stop.NeedOutput; io.written = 0) {
       if (isTurnOver()) await nextTurn();
-      isFull = decoder.run(io);
+      stop = decoder.run(io);
       yield page.subarray(0, io.written);
     }
   }
   decoder.finish();
 }
 
-/** A span too long to hold is decoded twice: to check it, then to deliver the pages that are still the same. */
-export async function* decodeLongSpan(source: CheckedSource, plan: SpanPlan): Chunks {
+/** Decodes a span of any length, and returns the CRC-32 of each page of it. */
+export async function checkSpan(source: CheckedSource, plan: SpanPlan, trailing: TrailingRule): Promise<number[]> {
   const sums: number[] = [];
-  for await (const page of uncheckedPages(source, plan)) sums.push(crc32(page));
+  for await (const page of uncheckedPages(source, plan, trailing)) sums.push(crc32(page));
+  return sums;
+}
+
+/** A span too long to hold is decoded twice: to check it, then to deliver the pages that are still the same. */
+export async function* decodeLongSpan(source: CheckedSource, plan: SpanPlan, trailing: TrailingRule): Chunks {
+  const sums = await checkSpan(source, plan, trailing);
   let count = 0;
-  for await (const page of uncheckedPages(source, plan)) {
+  for await (const page of uncheckedPages(source, plan, trailing)) {
     if (crc32(page) !== sums[count++])
       throw new FlateError('BAD_SOURCE', 'the file changed while it was read: open it again', plan.compressedStart);
     if (page.length) yield page.slice();

@@ -1,12 +1,12 @@
 import type { Format } from '../frame/options.js';
-import type { Bytes, OwnedBytes } from '../io/arguments.js';
-import type { ResultOptions } from '../mem/one-shot/result.js';
+import type { Bytes } from '../io/arguments.js';
+import type { DecodeAsyncWith, EncodeAsync } from '../mem/one-shot/signatures.js';
 import type { CompressAsyncOptions } from './codecs/parallel.js';
+import { decodeOnPool, type DecompressAsyncOptions, encodeOnPool, type GunzipAsyncOptions } from './codecs/whole.js';
 import type { Pool } from './pool/pool.js';
 import type { Task } from './protocol.js';
 import type { ThreadReader } from './tasks/reader.js';
 import type { ThreadOptions } from './tasks/session.js';
-import { decodeOnPool, type DecompressAsyncOptions, encodeOnPool } from './codecs/whole.js';
 import type { ThreadWriter, WriterResult } from './tasks/writer.js';
 
 // What the entry points for Node and for browsers share.
@@ -23,18 +23,7 @@ export interface Writer {
   ): Promise<WriterResult<T>>;
 }
 
-/** As `Encode`, on the pool. */
-export interface EncodeAsync<Options> {
-  (data: Bytes | string, options: Options & { output: Uint8Array }): Promise<Uint8Array>;
-  (data: Bytes | string, options?: Options): Promise<OwnedBytes>;
-}
-
-/** As `Decode`, on the pool. */
-export interface DecodeAsync<Options> {
-  (data: Bytes, options: Options & ResultOptions & { encoding: string }): Promise<string>;
-  (data: Bytes, options: Options & { output: Uint8Array }): Promise<Uint8Array>;
-  (data: Bytes, options?: Options): Promise<OwnedBytes>;
-}
+export type DecodeAsync<Options> = DecodeAsyncWith<GunzipAsyncOptions, Options>;
 
 export function encoderOn(pool: Pool, format?: Format): EncodeAsync<CompressAsyncOptions> {
   return ((data: Bytes | string, options?: CompressAsyncOptions) =>

@@ -1,11 +1,9 @@
-import type { Piece } from '../stream/pieces.js';
-import type { DecoderFormat } from '../mem/decoders.js';
-import type { DeflateOptions, Format, InflateOptions } from '../frame/options.js';
+import type { DecoderConfig } from '../frame/decoder.js';
+import type { EncoderConfig } from '../frame/encoder.js';
 import type { OwnedBytes } from '../io/arguments.js';
-import type { BgzipOptions } from '../seek/bgzf/write.js';
-import type { Seams } from '../seek/seams.js';
-import type { SpanPlan } from '../seek/span.js';
+import type { Piece } from '../stream/pieces.js';
 import type { PackedError } from './errors.js';
+import type { PartEnd, PartJob } from './worker/part.js';
 
 /** The background half of a reader or writer. The worker imports `module` and calls the export with `args`. */
 export interface Task {
@@ -20,18 +18,16 @@ export interface Task {
 /** One piece of a stream: raw DEFLATE that ends on a byte boundary. */
 export interface DeflateJob extends Piece {
   type: 'deflate';
-  /** The stream's, which decides the checksum. */
-  format: Format;
   isLast: boolean;
-  options: DeflateOptions;
+  /** The whole stream's. Its format decides the checksum. */
+  config: EncoderConfig;
 }
 
 /** A whole input. */
 export interface DecodeJob {
   type: 'decode';
   bytes: Uint8Array;
-  format: DecoderFormat;
-  options: InflateOptions;
+  config: DecoderConfig;
   reportsProgress: boolean;
 }
 
@@ -39,35 +35,17 @@ export interface DecodeJob {
 export interface BgzipJob {
   type: 'bgzip';
   bytes: Uint8Array;
-  options: BgzipOptions;
+  config: EncoderConfig;
 }
 
-export interface SpanJob {
-  type: 'span';
-  bytes: Uint8Array;
-  plan: SpanPlan;
-}
-
-export type Job = DeflateJob | DecodeJob | BgzipJob | SpanJob;
-
-/** One step of a gzip stream that has a worker to itself. Without `bytes`, it asks for more output from the last. */
-export interface FeedMessage {
-  type: 'feed';
-  bytes: Uint8Array | undefined;
-  isLast: boolean;
-  /** Whether the stream starts after a member, where padding or the end may come. */
-  followsMember: boolean;
-  options: InflateOptions;
-}
+export type Job = DeflateJob | DecodeJob | BgzipJob | PartJob;
 
 export interface JobResult {
   output: OwnedBytes;
   /** For a piece: the checksum of its input. */
   checksum?: number;
-  /** For a step of a stream: whether its input has more to give. */
-  hasMore?: boolean;
-  /** For a span that no checksum covers. */
-  seams?: Seams;
+  /** For a part of a gzip file, unless anything in it was unusual. */
+  end?: PartEnd;
 }
 
 /** One of the circulating buffers. With `length` 0 it is only being handed back. */
@@ -88,8 +66,7 @@ export interface OpenMessage {
   queueLength: number;
 }
 
-export type ToWorker =
-  { type: 'job'; job: Job } | FeedMessage | OpenMessage | BufferMessage | { type: 'flush' | 'finish' | 'stop' };
+export type ToWorker = { type: 'job'; job: Job } | OpenMessage | BufferMessage | { type: 'flush' | 'finish' | 'stop' };
 
 export type FromWorker =
   | BufferMessage

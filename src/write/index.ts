@@ -1,17 +1,11 @@
-import {
-  createDecoder,
-  type DecoderOptions,
-  type GzDecoderOptions,
-  gzipHeaderOf,
-  type MultiGzDecoderOptions,
-  setDictionaryOf,
-} from '../mem/decoders.js';
-import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../mem/encoders.js';
-import { Extent } from '../frame/decoder.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import type { Bytes } from '../io/arguments.js';
 import { checkOwner, type CodecOwner, ownedCodecOf } from '../io/codec-owner.js';
 import type { Write } from '../io/traits.js';
+import type { DecoderOptions, GzDecoderOptions, MultiGzDecoderOptions } from '../mem/decoder-config.js';
+import type { EncoderOptions, GzEncoderOptions } from '../mem/encoder-config.js';
+import { createDecoder, createWholeDecoder } from '../mem/stream-decoder.js';
+import { createEncoder } from '../mem/stream-encoder.js';
 import { DecoderPump, EncoderPump } from './pump.js';
 
 /** Takes plain bytes and writes raw DEFLATE. */
@@ -56,7 +50,7 @@ export class ZlibDecoder<Inner extends Write = Write> extends DecoderPump<Inner>
 
   /** Answers `NEED_DICTIONARY`; then repeat the call. Returns the dictionary's Adler-32. */
   setDictionary(dictionary: Bytes): number {
-    return setDictionaryOf(this.codec, dictionary);
+    return this.decoder.setDictionary(dictionary);
   }
 }
 
@@ -84,18 +78,18 @@ export class GzDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
 
   /** The current member's header; `undefined` until it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.codec);
+    return this.decoder.header;
   }
 }
 
 /** Takes every member of a gzip file, then judges what follows by the `trailing` option. */
 export class MultiGzDecoder<Inner extends Write = Write> extends DecoderPump<Inner> {
   constructor(inner: Inner, options: MultiGzDecoderOptions = {}) {
-    super(inner, createDecoder('gzip', options, Extent.WholeInput));
+    super(inner, createWholeDecoder('gzip', options));
   }
 
   /** The current member's header; `undefined` until it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.codec);
+    return this.decoder.header;
   }
 }

@@ -1,5 +1,3 @@
-import { awaitsDictionary } from '../mem/decoders.js';
-import { type Decoder, Extent } from '../frame/decoder.js';
 import { checkIntact, toBytes } from '../io/arguments.js';
 import { witnessed } from '../io/bookmarks.js';
 import { type Codec, Flush, NO_BYTES, Stop, transfer, type Transfer } from '../io/codec.js';
@@ -7,6 +5,7 @@ import { FlateError } from '../io/error.js';
 import { type Direction, type Lifetime, PerStream } from '../io/lifetime.js';
 import { BUFFER_SIZE, checkMethods, hasCode, uninterrupted, type Write, writeSome } from '../io/traits.js';
 import { WriteWrapper } from '../io/wrapper.js';
+import type { StreamDecoder } from '../mem/stream-decoder.js';
 
 class PushState {
   staged: Uint8Array = NO_BYTES;
@@ -198,9 +197,18 @@ export abstract class EncoderPump<Inner extends Write> extends WritePump<Inner> 
 }
 
 export abstract class DecoderPump<Inner extends Write> extends WritePump<Inner> {
+  /** @internal */
+  protected readonly decoder: StreamDecoder;
+
+  /** @internal */
+  constructor(inner: Inner, decoder: StreamDecoder) {
+    super(inner, decoder);
+    this.decoder = decoder;
+  }
+
   /** @internal A decoder of one stream goes on answering 0. */
   protected refusesLateWrites(): boolean {
-    return (this.codec as Decoder).extent === Extent.WholeInput;
+    return !this.decoder.stopsAfterOne;
   }
 
   /**
@@ -208,6 +216,6 @@ export abstract class DecoderPump<Inner extends Write> extends WritePump<Inner> 
    * seen.
    */
   protected override canAbandon(): boolean {
-    return !this.totalIn || this.hasReportedDataError() || awaitsDictionary(this.codec);
+    return !this.totalIn || this.hasReportedDataError() || this.decoder.awaitsDictionary();
   }
 }

@@ -92,7 +92,7 @@ export const sampleOf = remembered((format, data) => {
     format,
     data,
     ...(format === 'bgzf' ? bgzf(data) : oneStream(data, compress, ...frame)),
-    compress: (options, other = data) => compress(other, options),
+    compress: (options) => compress(data, options),
     decodeCut: (cut) => decode(cut, { finishFlush: zlib.constants.Z_SYNC_FLUSH }),
   };
 });

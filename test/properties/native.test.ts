@@ -12,6 +12,11 @@ import { property } from '../support/property.js';
 
 const text = prose(50_000);
 
+test('input too long for the host is left to our engine', () => {
+  // The pages are never touched, and the limit stops our engine early. The host would return an empty stream.
+  expect(() => native.gzip(new Uint8Array(2 ** 32), { maxOutputLength: 100 })).toThrow('output exceeds 100 bytes');
+});
+
 property("/native gives the root's verdicts, outputs and errors", 1500, decodingCases, (input) => {
   const [theirs, ours] = verdictsOn(input, native, root);
   expect(theirs).toEqual(ours);

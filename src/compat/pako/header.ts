@@ -1,14 +1,13 @@
-import type { GzDeframer } from '../../gz/deframer.js';
-import { headerOf } from '../../gz/header-fields.js';
-import { Field, Offset } from '../../gz/header.js';
+import * as Z from './constants.js';
 import { decodeLatin1 } from '../../frame/text.js';
+import { GzDeframer } from '../../gz/deframer.js';
+import { Field, Offset } from '../../gz/header.js';
 import { deflateSetHeader } from '../zstream/deflate-control.js';
 import { GZheader as ByteHeader } from '../zstream/gz-header.js';
 import { inflateStates } from '../zstream/inflate-state.js';
 import { inflate } from '../zstream/inflate.js';
 import type { ZStream } from '../zstream/stream.js';
 import { binaryBytes, type Data } from './data.js';
-import * as Z from './constants.js';
 
 /** A gzip header as pako has it. The name and the comment are binary strings. */
 export class GZheader {
@@ -49,9 +48,9 @@ export function zlibInflateGetHeader(strm: ZStream, head: GZheader): number {
 export function zlibInflate(strm: ZStream, flush: number): number {
   const status = inflate(strm, flush);
   const [head, state] = [requests.get(strm), inflateStates.get(strm)];
-  const parser = head && (state?.deframer() as Partial<GzDeframer> | undefined)?.parser;
-  const header = parser && headerOf(parser);
-  if (!header) return status;
+  const [framing, header] = head && state ? [state.decoder.framing, state.decoder.header] : [];
+  if (!head || !header || !(framing instanceof GzDeframer)) return status;
+  const { parser } = framing;
   requests.delete(strm);
   Object.assign(head, {
     text: Number(header.text),

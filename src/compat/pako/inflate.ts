@@ -1,8 +1,8 @@
 import * as Z from './constants.js';
 import { Limit } from '../../deflate/format.js';
-import { Phase } from '../../frame/decoder.js';
-import type { OwnedBytes } from '../../io/arguments.js';
+import { zlibReadsOn } from '../../frame/gap.js';
 import { charsetOf, decodeText } from '../../frame/text.js';
+import type { OwnedBytes } from '../../io/arguments.js';
 import { GZIP_WINDOW_BITS } from '../zstream/deflate.js';
 import { inflateSetDictionary } from '../zstream/inflate-control.js';
 import { inflateStates } from '../zstream/inflate-state.js';
@@ -19,7 +19,7 @@ export interface InflateOptions extends CommonOptions {
 
 function wrappedWindowBits({ windowBits = 0, raw }: InflateOptions): number {
   if (raw && windowBits >= 0 && windowBits <= Limit.MaxWindowBits) return -(windowBits || Limit.MaxWindowBits);
-  // Twice what asks for gzip asks for gzip or zlib.
+  // In zlib's convention, adding 16 to windowBits selects gzip, and adding 32 detects gzip or zlib.
   return windowBits || 2 * GZIP_WINDOW_BITS;
 }
 
@@ -59,10 +59,10 @@ class InflateStream extends PakoStream {
     return (this.text ??= new ChunkedText()).decode(bytes, isLast);
   }
 
-  /** @internal Anything but a zero after a gzip member must be another member. */
+  /** @internal */
   protected continuesWith(input: Uint8Array): boolean {
     const decoder = inflateStates.get(this.strm)?.decoder;
-    if (!input[0] || decoder?.phase !== Phase.End || decoder.frame.format !== 'gzip') return false;
+    if (decoder?.streamEnd === undefined || decoder.format !== 'gzip' || !zlibReadsOn(input[0])) return false;
     return inflateReset(this.strm) === Z.Z_OK;
   }
 }

@@ -1,8 +1,7 @@
 import { Buffer, kMaxLength } from 'buffer';
 import type { TransformOptions } from 'stream';
 import * as Z from './constants.js';
-import type { DecoderFormat } from '../../mem/decoders.js';
-import type { Format } from '../../frame/options.js';
+import type { DecoderFormat, Format } from '../../frame/options.js';
 import { type Bytes, toBytes } from '../../io/arguments.js';
 import { invalidType, outOfRange } from './errors.js';
 

@@ -1,13 +1,14 @@
-import { updateAdler32 } from '../../checksum/adler32.js';
-import { DEFAULT_MEM_LEVEL, Size } from '../../deflate/encode/geometry.js';
-import { Method, settingsFor, STRATEGIES } from '../../deflate/encode/levels.js';
+import * as Z from './constants.js';
+import { DEFAULT_MEM_LEVEL } from '../../deflate/encode/geometry.js';
+import { settingsFor, STRATEGIES } from '../../deflate/encode/levels.js';
 import { EncoderPhase } from '../../frame/encoder.js';
+import { RawFramer } from '../../frame/raw.js';
+import { GzFramer } from '../../gz/framer.js';
 import { GzipLimit } from '../../gz/header.js';
 import { ZlibFramer } from '../../zlib/framer.js';
 import { ZLIB_TRAILER_LENGTH, ZlibHeader } from '../../zlib/header.js';
-import * as Z from './constants.js';
 import { type DeflateState, deflateStates, LastFlush } from './deflate-state.js';
-import { areValidParams, deflate, levelOf, pendingBytes } from './deflate.js';
+import { areValidParams, deflate, levelOf } from './deflate.js';
 import { type GZheader, templateOf } from './gz-header.js';
 import { copyHistory, isIntegerIn, type Ref, span, type ZStream } from './stream.js';
 
@@ -22,12 +23,12 @@ function familyOf(level: number): number {
 export function deflateParams(strm: ZStream, level: number, strategy: number): number {
   const state = deflateStates.get(strm);
   if (!state || !areValidParams(level, strategy)) return Z.Z_STREAM_ERROR;
-  const { deflater, settings: old } = state.encoder;
+  const old = state.encoder.settings;
   const settings = settingsFor(levelOf(level), STRATEGIES[strategy]);
   const changesFamily = settings.strategy !== old.strategy || familyOf(settings.level) !== familyOf(old.level);
   if (changesFamily && state.lastFlush !== LastFlush.NeverCalled) {
     if (deflate(strm, Z.Z_BLOCK) === Z.Z_STREAM_ERROR) return Z.Z_STREAM_ERROR;
-    if (strm.avail_in || deflater.heldBytes()) return Z.Z_BUF_ERROR;
+    if (strm.avail_in || state.encoder.heldBytes) return Z.Z_BUF_ERROR;
   }
   state.encoder.configure(settings);
   return Z.Z_OK;
@@ -41,17 +42,9 @@ export function deflateTune(
   nice_length: number,
   max_chain: number,
 ): number {
-  const deflater = deflateStates.get(strm)?.encoder.deflater;
-  if (!deflater) return Z.Z_STREAM_ERROR;
-  const { method } = deflater.requested;
-  deflater.requested = {
-    ...deflater.requested,
-    method: method === Method.Fast || method === Method.Buckets ? Method.Lazy : method,
-    goodLength: good_length,
-    lazyLength: max_lazy,
-    niceLength: nice_length,
-    depth: max_chain,
-  };
+  const encoder = deflateStates.get(strm)?.encoder;
+  if (!encoder) return Z.Z_STREAM_ERROR;
+  encoder.tune({ goodLength: good_length, lazyLength: max_lazy, niceLength: nice_length, depth: max_chain });
   return Z.Z_OK;
 }
 
@@ -63,30 +56,30 @@ export function deflateSetDictionary(
 ): number {
   const state = deflateStates.get(strm);
   const bytes = dictionary && span(dictionary, 0, dictLength);
-  if (!state || !bytes || state.format === 'gzip') return Z.Z_STREAM_ERROR;
-  const { frame, deflater, phase } = state.encoder;
-  if (deflater.heldBytes() || (state.format === 'zlib' && phase !== EncoderPhase.Fresh)) return Z.Z_STREAM_ERROR;
+  if (!state || !bytes || state.config.format === 'gzip') return Z.Z_STREAM_ERROR;
+  const { frame, encoder, config } = state;
+  if (encoder.heldBytes || (frame instanceof ZlibFramer && encoder.frameProgress !== EncoderPhase.Fresh))
+    return Z.Z_STREAM_ERROR;
   if (frame instanceof ZlibFramer && bytes.length) {
-    frame.dictionaryId = updateAdler32(strm.adler, bytes);
-    strm.adler = frame.dictionaryId >>> 0;
+    frame.noteDictionary(bytes, strm.adler);
+    strm.adler = (frame.dictionaryId ?? 0) >>> 0;
   }
-  deflater.addHistory(bytes);
+  encoder.addHistory(bytes);
   // zlib counts the part that it keeps as input.
-  strm.total_in += Math.min(bytes.length, deflater.window.size);
+  strm.total_in += Math.min(bytes.length, config.geometry.windowSize);
   return Z.Z_OK;
 }
 
 /** Copies out the history. With a null `dictionary`, it only gives the length. */
 export function deflateGetDictionary(strm: ZStream, dictionary: Uint8Array | null, dictLength: Ref | null): number {
-  const window = deflateStates.get(strm)?.encoder.deflater.enter().window;
-  const history = window?.memory.bytes.subarray(Math.max(window.historyStart, window.end - window.size), window.end);
+  const history = deflateStates.get(strm)?.encoder.history();
   return history && copyHistory(history, dictionary, dictLength) ? Z.Z_OK : Z.Z_STREAM_ERROR;
 }
 
 /** Sets the gzip header, before the first `deflate`. */
 export function deflateSetHeader(strm: ZStream, head: GZheader | null): number {
   const state = deflateStates.get(strm);
-  if (state?.format !== 'gzip' || !templateOf(head)) return Z.Z_STREAM_ERROR;
+  if (state?.config.format !== 'gzip' || !templateOf(head)) return Z.Z_STREAM_ERROR;
   state.header = { current: head };
   return Z.Z_OK;
 }
@@ -95,19 +88,16 @@ export function deflateSetHeader(strm: ZStream, head: GZheader | null): number {
 export function deflatePending(strm: ZStream, pending: Ref | null, bits: Ref | null): number {
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
-  if (pending) pending.value = pendingBytes(state);
-  if (bits) bits.value = state.encoder.deflater.output.bitCount;
+  if (pending) pending.value = state.encoder.pending.bytes;
+  if (bits) bits.value = state.encoder.pending.bits;
   return Z.Z_OK;
 }
 
 /** Puts up to 16 bits into the output. */
 export function deflatePrime(strm: ZStream, bits: number, value: number): number {
-  const deflater = deflateStates.get(strm)?.encoder.deflater.enter();
-  if (!deflater) return Z.Z_STREAM_ERROR;
-  const { output, geometry } = deflater;
-  if (!isIntegerIn(bits, 0, 16) || output.end + Size.Word > geometry.outputCapacity) return Z.Z_BUF_ERROR;
-  output.put(value & ((1 << bits) - 1), bits);
-  return Z.Z_OK;
+  const encoder = deflateStates.get(strm)?.encoder;
+  if (!encoder) return Z.Z_STREAM_ERROR;
+  return isIntegerIn(bits, 0, 16) && encoder.addBits(value, bits) ? Z.Z_OK : Z.Z_BUF_ERROR;
 }
 
 /** `length` and the sum of its fractions 2^-shift. */
@@ -128,19 +118,19 @@ export function deflateBound(strm: ZStream | null, sourceLen: number): number {
   const ifStored = withOverhead(sourceLen, 5, 7, 11) + 7;
   const state = deflateStates.get(strm);
   if (!state) return Math.max(ifFixed, ifStored) + ZLIB_WRAPPER_LENGTH;
-  const { windowBits, memLevel } = state.options;
-  const isDefault = windowBits === Z.MAX_WBITS && memLevel === DEFAULT_MEM_LEVEL;
-  const mayBeFixed = windowBits <= memLevel + 7 && state.encoder.settings.level;
+  const { windowSize, memLevel } = state.config.geometry;
+  const isDefault = windowSize === 1 << Z.MAX_WBITS && memLevel === DEFAULT_MEM_LEVEL;
+  const mayBeFixed = windowSize <= 1 << (memLevel + 7) && state.encoder.settings.level;
   return (
     wrapperLength(state) +
     (isDefault ? compressBound(sourceLen) - ZLIB_WRAPPER_LENGTH : mayBeFixed ? ifFixed : ifStored)
   );
 }
 
-function wrapperLength({ format, encoder, header }: DeflateState): number {
-  if (format === 'raw') return 0;
-  if (format === 'gzip')
+function wrapperLength({ frame, header }: DeflateState): number {
+  if (frame instanceof RawFramer) return 0;
+  if (frame instanceof GzFramer)
     return (templateOf(header.current)?.length ?? 0) + (header.current?.hcrc ? 2 : 0) + GzipLimit.TrailerLength;
-  const hasDictionary = (encoder.frame as ZlibFramer).dictionaryId !== undefined;
+  const hasDictionary = frame.dictionaryId !== undefined;
   return (hasDictionary ? ZlibHeader.LengthWithDictionary : ZlibHeader.Length) + ZLIB_TRAILER_LENGTH;
 }

@@ -1,7 +1,6 @@
-import { createEncoder } from '../../mem/encoders.js';
 import type { Allocator } from '../../deflate/slab.js';
-import type { Encoder } from '../../frame/encoder.js';
-import type { DeflateOptions, Format } from '../../frame/options.js';
+import type { EncoderConfig } from '../../frame/encoder.js';
+import { type AnyFramer, createFramer, StreamEncoder } from '../../mem/stream-encoder.js';
 import { Z_BINARY, Z_TEXT } from './constants.js';
 import type { GZheader } from './gz-header.js';
 import { StateTable } from './stream.js';
@@ -23,7 +22,8 @@ const BINARY_CONTROLS: number = 0xf3ffc07f | 0;
 const TEXT_CONTROLS: number = (1 << 9) | (1 << 10) | (1 << 13);
 
 export class DeflateState {
-  readonly encoder: Encoder;
+  readonly encoder: StreamEncoder;
+  readonly frame: AnyFramer;
   lastFlush: number = LastFlush.NeverCalled;
   /** The caller's object, read when the header is written. */
   header: { current: GZheader | null } = { current: null };
@@ -35,16 +35,16 @@ export class DeflateState {
   private hasPrintable: boolean = false;
 
   constructor(
-    readonly format: Format,
-    readonly options: Required<Pick<DeflateOptions, 'level' | 'strategy' | 'windowBits' | 'memLevel'>>,
+    readonly config: EncoderConfig,
     allocator: Allocator | undefined,
   ) {
-    this.encoder = createEncoder(format, { ...options, allocator });
-    // zlib lets a stream be inspected after its end.
-    this.encoder.keepsMemory = true;
+    this.frame = createFramer(config);
+    this.encoder = new StreamEncoder(config, allocator, this.frame);
+    this.encoder.keepHistory();
   }
 
   reset(): void {
+    this.encoder.tune();
     this.encoder.reset();
     this.lastFlush = LastFlush.NeverCalled;
     this.observed = this.controlsSeen = 0;

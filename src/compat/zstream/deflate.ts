@@ -1,15 +1,16 @@
+import * as Z from './constants.js';
 import { DEFAULT_MEM_LEVEL } from '../../deflate/encode/geometry.js';
 import { Level, STRATEGIES } from '../../deflate/encode/levels.js';
 import { EncoderPhase } from '../../frame/encoder.js';
 import { GzFramer } from '../../gz/framer.js';
 import { Flush, Stop, ZLIB_FLUSHES } from '../../io/codec.js';
+import { encoderConfig } from '../../mem/encoder-config.js';
 import { ZlibFramer } from '../../zlib/framer.js';
 import { copyState } from './clone.js';
 import { DeflateState, deflateStates, LastFlush } from './deflate-state.js';
 import { templateOf } from './gz-header.js';
 import { advance, isIntegerIn, transferOf, type ZStream } from './stream.js';
 import { zError } from './utilities.js';
-import * as Z from './constants.js';
 
 /** Added to `windowBits`, this asks for gzip. */
 export const GZIP_WINDOW_BITS: number = 16;
@@ -45,20 +46,19 @@ export function deflateInit2(
     isIntegerIn(bits, format === 'zlib' ? 8 : 9, Z.MAX_WBITS);
   if (!strm || !isValid) return Z.Z_STREAM_ERROR;
   const options = { level: levelOf(level), strategy: STRATEGIES[strategy], windowBits: Math.max(bits, 9), memLevel };
-  return deflateStates.create(strm, (allocator) => new DeflateState(format, options, allocator)) || deflateReset(strm);
+  const config = encoderConfig(format, options);
+  return deflateStates.create(strm, (allocator) => new DeflateState(config, allocator)) || deflateReset(strm);
 }
 
 /** Starts a new stream with the same parameters. */
 export function deflateReset(strm: ZStream): number {
   const state = deflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
-  // Drops what deflateTune set.
-  state.encoder.deflater.requested = state.encoder.settings;
   state.reset();
   strm.total_in = strm.total_out = 0;
   strm.msg = '';
   strm.data_type = Z.Z_UNKNOWN;
-  strm.adler = state.format === 'gzip' ? 0 : 1;
+  strm.adler = state.config.format === 'gzip' ? 0 : 1;
   return Z.Z_OK;
 }
 
@@ -76,22 +76,21 @@ function fail(strm: ZStream, status: number): number {
 export function deflate(strm: ZStream, flush: number): number {
   const state = deflateStates.get(strm);
   if (!state || !isIntegerIn(flush, Z.Z_NO_FLUSH, Z.Z_BLOCK)) return Z.Z_STREAM_ERROR;
-  const { encoder, lastFlush } = state;
-  const { frame, deflater } = encoder;
+  const { encoder, frame, lastFlush } = state;
   const mode = ZLIB_FLUSHES[flush];
   const io = transferOf(strm);
-  const isFinishing = encoder.phase >= EncoderPhase.Finishing;
+  const isFinishing = encoder.frameProgress >= EncoderPhase.Finishing;
   if (!io || (isFinishing && mode !== Flush.Finish)) return fail(strm, Z.Z_STREAM_ERROR);
   if (!io.output.length || (isFinishing && io.input.length)) return fail(strm, Z.Z_BUF_ERROR);
   state.lastFlush = mode;
   encoder.weakenFlush(mode);
-  const isPointless = !io.input.length && mode <= lastFlush && mode !== Flush.Finish && !pendingBytes(state);
+  const isPointless = !io.input.length && mode <= lastFlush && mode !== Flush.Finish && !encoder.pending.bytes;
   if (isPointless) return fail(strm, Z.Z_BUF_ERROR);
 
-  if (encoder.phase === EncoderPhase.Fresh && frame instanceof GzFramer) {
+  if (encoder.frameProgress === EncoderPhase.Fresh && frame instanceof GzFramer) {
     const template = templateOf(state.header.current);
     if (!template) return fail(strm, Z.Z_STREAM_ERROR);
-    frame.template = template;
+    frame.setTemplate(template);
   }
   const stop = encoder.run(io, mode);
   advance(strm, io.read, io.written);
@@ -100,14 +99,9 @@ export function deflate(strm: ZStream, flush: number): number {
 
   if (strm.data_type === Z.Z_UNKNOWN && encoder.settings.level) {
     state.observe(io.input.subarray(0, io.read));
-    if (stop === Stop.End || state.observed > deflater.heldBytes()) strm.data_type = state.dataType();
+    if (stop === Stop.End || state.observed > encoder.heldBytes) strm.data_type = state.dataType();
   }
   return stop === Stop.End ? Z.Z_STREAM_END : Z.Z_OK;
-}
-
-export function pendingBytes({ encoder }: DeflateState): number {
-  const { output } = encoder.deflater;
-  return output.end - output.start + encoder.frameBytes.length - encoder.frameWritten;
 }
 
 /** Frees the state. `Z_DATA_ERROR` says that the stream was not finished. */
@@ -116,15 +110,13 @@ export function deflateEnd(strm: ZStream): number {
   if (!state) return Z.Z_STREAM_ERROR;
   deflateStates.end(strm);
   state.encoder.release();
-  return state.encoder.phase === EncoderPhase.Body ? Z.Z_DATA_ERROR : Z.Z_OK;
+  return state.encoder.frameProgress === EncoderPhase.Body ? Z.Z_DATA_ERROR : Z.Z_OK;
 }
 
 /** Makes `dest` an independent copy of `source`. */
 export function deflateCopy(dest: ZStream, source: ZStream): number {
   const state = deflateStates.get(source);
   if (!state) return Z.Z_STREAM_ERROR;
-  state.encoder.deflater.workspace.vacate();
-  return deflateStates.copy(dest, source, (allocator) =>
-    copyState(new DeflateState(state.format, state.options, allocator), state),
-  );
+  state.encoder.leaveWorkspace();
+  return deflateStates.copy(dest, source, (allocator) => copyState(new DeflateState(state.config, allocator), state));
 }

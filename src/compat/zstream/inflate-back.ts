@@ -1,9 +1,9 @@
-import { createDecoder } from '../../mem/decoders.js';
+import * as Z from './constants.js';
 import type { Decoder } from '../../frame/decoder.js';
 import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
 import { FlateError, zlibMessage } from '../../io/error.js';
+import { createDecoder } from '../../mem/stream-decoder.js';
 import { isIntegerIn, type Ref, span, StateTable, type ZStream } from './stream.js';
-import * as Z from './constants.js';
 
 /** Puts the next input in `buf.value` and returns its length; 0 if there is no more. */
 export type InFunction<Descriptor> = (in_desc: Descriptor, buf: Ref<Uint8Array | null>) => number;

@@ -1,9 +1,7 @@
-import { Adler, updateAdler32 } from '../../checksum/adler32.js';
-import { awaitsDictionary, setDictionaryOf } from '../../mem/decoders.js';
-import { Pause, State } from '../../deflate/decode/block-decoder.js';
-import { appendHistory, historyOf } from '../../deflate/decode/history.js';
-import type { ZlibDeframer } from '../../zlib/deframer.js';
 import * as Z from './constants.js';
+import { Adler, updateAdler32 } from '../../checksum/adler32.js';
+import { Pause, State } from '../../deflate/decode/block-decoder.js';
+import { ZlibDeframer } from '../../zlib/deframer.js';
 import type { GZheader } from './gz-header.js';
 import { inflateStates } from './inflate-state.js';
 import { advance, copyHistory, type Ref, span, type ZStream } from './stream.js';
@@ -20,21 +18,23 @@ export function inflateSetDictionary(
   const bytes = dictionary && span(dictionary, 0, dictLength);
   if (!state || !bytes) return Z.Z_STREAM_ERROR;
   if (state.wrapper === 'raw') {
-    appendHistory(state.inflater, bytes);
+    state.decoder.addHistory(bytes);
     return Z.Z_OK;
   }
-  if (!awaitsDictionary(state.decoder) || state.markerSeen !== undefined) return Z.Z_STREAM_ERROR;
-  if (updateAdler32(Adler.Initial, bytes) !== (state.deframer() as ZlibDeframer).dictionaryId) return Z.Z_DATA_ERROR;
-  state.inflater.pause = Pause.AtBoundaries;
-  setDictionaryOf(state.decoder, bytes);
+  const { decoder } = state;
+  const { framing } = decoder;
+  if (!(framing instanceof ZlibDeframer) || !decoder.awaitsDictionary() || state.markerSeen !== undefined)
+    return Z.Z_STREAM_ERROR;
+  if (updateAdler32(Adler.Initial, bytes) !== framing.dictionaryId) return Z.Z_DATA_ERROR;
+  decoder.setPause(Pause.AtBoundaries);
+  decoder.setDictionary(bytes);
   state.owesStop = true;
   return Z.Z_OK;
 }
 
 /** Copies out the history. With a null `dictionary`, it only gives the length. */
 export function inflateGetDictionary(strm: ZStream, dictionary: Uint8Array | null, dictLength: Ref | null): number {
-  const inflater = inflateStates.get(strm)?.inflater;
-  const history = inflater && historyOf(inflater);
+  const history = inflateStates.get(strm)?.decoder.history();
   return history && copyHistory(history, dictionary, dictLength) ? Z.Z_OK : Z.Z_STREAM_ERROR;
 }
 
@@ -49,14 +49,11 @@ export function inflateGetHeader(strm: ZStream, head: GZheader): number {
 
 /** Puts up to 16 bits ahead of the input. A negative count empties the bit buffer. */
 export function inflatePrime(strm: ZStream, bits: number, value: number): number {
-  const inflater = inflateStates.get(strm)?.inflater;
-  if (!inflater || !Number.isInteger(bits) || bits > 16 || inflater.bitCount + bits > 32) return Z.Z_STREAM_ERROR;
-  if (bits < 0) {
-    inflater.bits = inflater.bitCount = 0;
-  } else {
-    inflater.bits |= (value & ((1 << bits) - 1)) << inflater.bitCount;
-    inflater.bitCount += bits;
-  }
+  const decoder = inflateStates.get(strm)?.decoder;
+  if (!decoder || !Number.isInteger(bits) || bits > 16 || decoder.blockProgress.bitCount + bits > 32)
+    return Z.Z_STREAM_ERROR;
+  if (bits >= 0) decoder.addBits(value, bits);
+  else while (decoder.blockProgress.bitCount) decoder.takeBits(1);
   return Z.Z_OK;
 }
 
@@ -68,7 +65,7 @@ const MARK_UNIT: number = 1 << 16;
 export function inflateMark(strm: ZStream): number {
   const stream = inflateStates.get(strm);
   if (!stream) return -MARK_UNIT;
-  const { state, symbolBits, matchLength, remaining } = stream.inflater;
+  const { state, symbolBits, matchLength, remaining } = stream.decoder.blockProgress;
   const bitsBack = state >= State.Symbol && state !== State.End ? symbolBits : -1;
   const bytes = state === State.Stored ? remaining : state === State.Copy ? matchLength - remaining : 0;
   return bitsBack * MARK_UNIT + (stream.markerSeen === undefined ? bytes : 0);
@@ -88,12 +85,12 @@ export function inflateSync(strm: ZStream): number {
   const state = inflateStates.get(strm);
   const input = state && span(strm.input, strm.next_in, strm.avail_in);
   if (!state || !input) return Z.Z_STREAM_ERROR;
-  const { inflater } = state;
-  if (!input.length && inflater.bitCount < 8) return Z.Z_BUF_ERROR;
+  const { decoder } = state;
+  if (!input.length && decoder.blockProgress.bitCount < 8) return Z.Z_BUF_ERROR;
 
   let seen = state.markerSeen ?? 0;
-  inflater.take(inflater.bitCount & 7);
-  while (inflater.bitCount) seen = advanceMarker(seen, inflater.take(8));
+  decoder.takeBits(decoder.blockProgress.bitCount & 7);
+  while (decoder.blockProgress.bitCount) seen = advanceMarker(seen, decoder.takeBits(8));
   let read = 0;
   while (read < input.length && seen < MARKER.length) seen = advanceMarker(seen, input[read++]);
   advance(strm, read, 0);
@@ -110,14 +107,14 @@ export function inflateSync(strm: ZStream): number {
 export function inflateSyncPoint(strm: ZStream): number {
   const state = inflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
-  const { inflater, markerSeen } = state;
-  return Number(inflater.state === State.StoredLengths && !inflater.bitCount && markerSeen === undefined);
+  const block = state.decoder.blockProgress;
+  return Number(block.state === State.StoredLengths && !block.bitCount && state.markerSeen === undefined);
 }
 
 /** Turns the comparing of checksums on or off. */
 export function inflateValidate(strm: ZStream, check: number | boolean): number {
   const state = inflateStates.get(strm);
   if (!state) return Z.Z_STREAM_ERROR;
-  state.decoder.verify = Boolean(check);
+  state.decoder.setVerify(Boolean(check));
   return Z.Z_OK;
 }

@@ -1,12 +1,11 @@
-import { createDeframer, deframerOf } from '../../mem/decoders.js';
 import { State } from '../../deflate/decode/block-decoder.js';
-import type { Inflater } from '../../deflate/decode/inflater.js';
-import { createStreamInflater } from '../../deflate/decode/stream-inflater.js';
 import type { Allocator } from '../../deflate/slab.js';
-import { Decoder, Extent, Phase } from '../../frame/decoder.js';
+import { Phase } from '../../frame/decoder.js';
 import type { Format } from '../../frame/options.js';
-import { GzDeframer } from '../../gz/deframer.js';
 import { Field } from '../../gz/header.js';
+import { decoderConfig } from '../../mem/decoder-config.js';
+import { createDeframer } from '../../mem/deframers.js';
+import { StreamDecoder } from '../../mem/stream-decoder.js';
 import { ZlibDeframer } from '../../zlib/deframer.js';
 import { ZlibHeader } from '../../zlib/header.js';
 import type { GZheader } from './gz-header.js';
@@ -22,9 +21,7 @@ const enum DataType {
 }
 
 export class InflateState {
-  readonly inflater: Inflater;
-  wrapper: Wrapper;
-  decoder: Decoder;
+  readonly decoder: StreamDecoder;
   /** The caller's object, to be filled when the header has been read. */
   header: { current: GZheader | null } = { current: null };
   /** While `inflateSync` searches: how many bytes of the marker it has seen. */
@@ -33,27 +30,20 @@ export class InflateState {
   owesStop: boolean = false;
 
   constructor(
-    wrapper: Wrapper,
+    public wrapper: Wrapper,
     readonly windowBits: number,
     allocator: Allocator | undefined,
   ) {
-    this.inflater = createStreamInflater(1 << windowBits, allocator);
-    this.wrapper = wrapper;
-    this.decoder = this.rewrap(wrapper);
+    const config = { ...decoderConfig(wrapper, { windowBits }), trailing: 'unread' as const };
+    this.decoder = new StreamDecoder(config, allocator, createDeframer(config, config.windowSize));
+    this.decoder.keepHistory();
   }
 
   /** Starts afresh with another wrapper, in the same memory. */
-  rewrap(wrapper: Wrapper): Decoder {
+  rewrap(wrapper: Wrapper): void {
     this.wrapper = wrapper;
-    this.decoder = new Decoder(
-      createDeframer(wrapper, undefined, this.inflater.windowSize),
-      {},
-      Extent.OneStream,
-      this.inflater,
-    );
-    // zlib lets a stream be inspected after its end.
-    this.decoder.keepsMemory = true;
-    return this.decoder;
+    this.decoder.restartWith(createDeframer({ format: wrapper }, 1 << this.windowBits));
+    this.decoder.setVerify(true);
   }
 
   reset(): void {
@@ -65,13 +55,9 @@ export class InflateState {
    * Carries on from a block boundary with no history and no checks. Without a header so far, the stream becomes raw.
    */
   resumeAtBoundary(): void {
-    const decoder = this.hasSeenHeader() ? this.decoder : this.rewrap('raw');
-    decoder.phase = Phase.Body;
-    decoder.error = undefined;
-    decoder.verify = false;
-    decoder.trailerRead = 0;
-    this.inflater.reset();
-    this.inflater.state = State.Boundary;
+    if (!this.hasSeenHeader()) this.rewrap('raw');
+    this.decoder.setVerify(false);
+    this.decoder.resumeAtBlock();
     this.forgetRequests();
   }
 
@@ -85,16 +71,13 @@ export class InflateState {
     this.owesStop = false;
   }
 
-  /** The wrapper that the stream has, as far as is known. */
-  deframer(): GzDeframer | ZlibDeframer | undefined {
-    const frame = deframerOf(this.decoder);
-    return frame instanceof GzDeframer || frame instanceof ZlibDeframer ? frame : undefined;
-  }
-
   /** Whether enough of a header has passed to tell zlib from gzip. */
   private hasSeenHeader(): boolean {
-    const { phase, error } = this.decoder;
-    const deframer = this.deframer();
+    const {
+      framing: deframer,
+      error,
+      frameProgress: { phase },
+    } = this.decoder;
     if (!deframer) return false;
     if (phase > Phase.Header) return true;
     if (deframer instanceof ZlibDeframer) return deframer.headerRead >= ZlibHeader.Length && !error;
@@ -105,7 +88,7 @@ export class InflateState {
   }
 
   dataType(): number {
-    const { state, bitCount, isLastBlock } = this.inflater;
+    const { state, bitCount, isLastBlock } = this.decoder.blockProgress;
     return (
       bitCount +
       8 * this.heldFrameBytes() +
@@ -117,8 +100,8 @@ export class InflateState {
 
   /** zlib gathers each number of a header or trailer in its bit buffer, so a partly read one counts as unused bits. */
   private heldFrameBytes(): number {
-    const { phase, trailerRead } = this.decoder;
-    const deframer = this.deframer();
+    const { phase, trailerRead } = this.decoder.frameProgress;
+    const deframer = this.decoder.framing;
     if (phase !== Phase.Header || !deframer) return trailerRead % 4;
     if (deframer instanceof ZlibDeframer)
       return deframer.headerRead - (deframer.headerRead < ZlibHeader.Length ? 0 : ZlibHeader.Length);

@@ -1,19 +1,18 @@
-import { Pause, State } from '../../deflate/decode/block-decoder.js';
-import { appendHistory, historyOf } from '../../deflate/decode/history.js';
+import * as Z from './constants.js';
+import { Pause } from '../../deflate/decode/block-decoder.js';
 import { Phase } from '../../frame/decoder.js';
+import { Signature } from '../../frame/signature.js';
 import { GzDeframer } from '../../gz/deframer.js';
 import { Field } from '../../gz/header.js';
 import { Flush, Stop } from '../../io/codec.js';
 import { FlateError, zlibMessage } from '../../io/error.js';
-import { Signature } from '../../frame/signature.js';
 import { ZlibHeader } from '../../zlib/header.js';
 import { copyState } from './clone.js';
 import { fillHeader } from './gz-header.js';
 import { InflateState, inflateStates, type Wrapper } from './inflate-state.js';
 import { advance, isIntegerIn, transferOf, type ZStream } from './stream.js';
-import * as Z from './constants.js';
 
-/** By the sixteens in `windowBits`. */
+/** Indexed by `windowBits >> 4`. */
 const WRAPPERS: readonly Wrapper[] = ['zlib', 'gzip', 'zlib-or-gzip'];
 
 /** A size of 0 means whatever the header says, which a full window covers. */
@@ -48,11 +47,11 @@ export function inflateReset(strm: ZStream): number {
 
 /** `inflateReset`, but matches can still reach the output of the last stream. */
 export function inflateResetKeep(strm: ZStream): number {
-  const inflater = inflateStates.get(strm)?.inflater;
-  if (!inflater) return Z.Z_STREAM_ERROR;
-  const history = historyOf(inflater).slice();
+  const decoder = inflateStates.get(strm)?.decoder;
+  if (!decoder) return Z.Z_STREAM_ERROR;
+  const history = decoder.history().slice();
   inflateReset(strm);
-  appendHistory(inflater, history);
+  decoder.addHistory(history);
   return Z.Z_OK;
 }
 
@@ -71,11 +70,12 @@ export function inflate(strm: ZStream, flush: number): number {
   const state = inflateStates.get(strm);
   const io = state && transferOf(strm);
   if (!state || !io || state.markerSeen !== undefined) return Z.Z_STREAM_ERROR;
-  const { decoder, inflater } = state;
-  inflater.pause =
-    flush === Z.Z_TREES ? Pause.AlsoAfterHeaders : flush === Z.Z_BLOCK ? Pause.AtBoundaries : Pause.Never;
-  if (inflater.state === State.Boundary && !state.owesStop) inflater.state = State.BlockHeader;
-  const startsBody = decoder.phase < Phase.Body || state.owesStop;
+  const { decoder } = state;
+  decoder.setPause(
+    flush === Z.Z_TREES ? Pause.AlsoAfterHeaders : flush === Z.Z_BLOCK ? Pause.AtBoundaries : Pause.Never,
+  );
+  if (!state.owesStop) decoder.leaveBoundary();
+  const startsBody = decoder.frameProgress.phase < Phase.Body || state.owesStop;
   state.owesStop = false;
 
   let status = Z.Z_OK;
@@ -91,15 +91,18 @@ export function inflate(strm: ZStream, flush: number): number {
   reportHeader(state);
   if (status === Z.Z_NEED_DICT) return status;
 
-  const deframer = state.deframer();
-  if (deframer && decoder.phase >= Phase.Body && (startsBody || decoder.verify)) strm.adler = deframer.checksum >>> 0;
+  const {
+    framing,
+    frameProgress: { phase, verifies },
+  } = decoder;
+  if (framing && phase >= Phase.Body && (startsBody || verifies)) strm.adler = framing.checksum >>> 0;
   strm.data_type = state.dataType();
   return status === Z.Z_OK && (flush === Z.Z_FINISH || (!io.read && !io.written)) ? Z.Z_BUF_ERROR : status;
 }
 
 /** The first two bytes, big-endian, if they were read as gzip's magic and are not. */
 function wrongMagicOf(state: InflateState): number | undefined {
-  const deframer = state.deframer();
+  const deframer = state.decoder.framing;
   if (!(deframer instanceof GzDeframer) || deframer.parser.field !== Field.Magic || !state.decoder.error)
     return undefined;
   return (deframer.parser.received[0] << 8) | deframer.parser.received[1];
@@ -113,10 +116,10 @@ function faultOf(state: InflateState, error: FlateError): string {
 
 function reportHeader(state: InflateState): void {
   const head = state.header.current;
-  const deframer = state.deframer();
+  const deframer = state.decoder.framing;
   if (!head || !deframer || head.done) return;
   if (!(deframer instanceof GzDeframer)) head.done = deframer.headerRead < ZlibHeader.Length ? 0 : -1;
-  else if (state.decoder.phase > Phase.Header) fillHeader(head, deframer.parser);
+  else if (state.decoder.frameProgress.phase > Phase.Header) fillHeader(head, deframer.parser);
   else if (wrongMagicOf(state) !== undefined) head.done = -1;
 }
 
@@ -129,7 +132,7 @@ export function inflateEnd(strm: ZStream): number {
 export function inflateCopy(dest: ZStream, source: ZStream): number {
   const state = inflateStates.get(source);
   if (!state) return Z.Z_STREAM_ERROR;
-  state.inflater.workspace.vacate();
+  state.decoder.leaveWorkspace();
   return inflateStates.copy(dest, source, (allocator) =>
     copyState(new InflateState(state.wrapper, state.windowBits, allocator), state),
   );

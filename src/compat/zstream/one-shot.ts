@@ -1,8 +1,8 @@
-import { createDecoder } from '../../mem/decoders.js';
+import * as Z from './constants.js';
 import { Flush, Stop, transfer } from '../../io/codec.js';
 import { FlateError } from '../../io/error.js';
 import { zlib } from '../../mem/one-shot/encode.js';
-import * as Z from './constants.js';
+import { createDecoder } from '../../mem/stream-decoder.js';
 import { areValidParams, levelOf } from './deflate.js';
 import { type Ref, span } from './stream.js';
 

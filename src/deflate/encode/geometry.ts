@@ -19,6 +19,7 @@ export const enum Size {
 /** The sizes that follow from the window's size and `memLevel`. */
 export interface Geometry {
   readonly windowSize: number;
+  readonly memLevel: number;
   readonly hashBits: number;
   /** Input is parsed in steps of this many bytes, whatever pieces it came in. That makes the output deterministic. */
   readonly stepLength: number;
@@ -41,6 +42,7 @@ export function geometryOf(windowSize: number, memLevel: number): Geometry {
   const ahead = strideLength + stepLength + Size.Lookahead;
   return {
     windowSize,
+    memLevel,
     hashBits: memLevel + 8,
     stepLength,
     strideLength,

@@ -1,29 +1,24 @@
 import { constants } from 'node:buffer';
 import * as zlib from 'node:zlib';
-import { detectFormat } from '../auto-deframer.js';
 import { Level, STRATEGIES } from '../../deflate/encode/levels.js';
 import { Limit } from '../../deflate/format.js';
-import { cutterFor, geometryFor, settingsOf } from '../../frame/encoder.js';
-import {
-  checkDecoderOptions,
-  checkEncoderOptions,
-  copyDictionary,
-  type DeflateOptions,
-  type Format,
-  type InflateOptions,
-  type LimitOptions,
-  outputLimitOf,
-  windowSizeOf,
-} from '../../frame/options.js';
-import { completeHeader, type GzipOptions, headerTemplate } from '../../gz/framer.js';
-import { GzipLimit, Offset, UNKNOWN_OS } from '../../gz/header.js';
-import { type Bytes, textToBytes, toBytes } from '../../io/arguments.js';
+import { Gap } from '../../frame/gap.js';
+import { checkLimit } from '../../frame/limit.js';
+import type { Format } from '../../frame/options.js';
+import { completeHeader } from '../../gz/framer.js';
+import { GzipLimit, Offset } from '../../gz/header.js';
+import { NO_BYTES, transfer } from '../../io/codec.js';
 import { concatenate } from '../../io/memory.js';
-import { DEFAULT_MAX_OUTPUT, resultLimitOf } from '../one-shot/decode.js';
-import { copyInto, outputOf, type OutputOption, presenterFor, type ResultOptions } from '../one-shot/result.js';
+import { detectFormat } from '../deframers.js';
+import type { DecodeCall } from '../one-shot/decode.js';
+import type { EncodeCall } from '../one-shot/encode.js';
+import { copyInto } from '../one-shot/result.js';
 
-// These throw, or return `undefined`, wherever the host might not give our result. The caller then asks our engine,
+// These return `undefined`, or throw, wherever the host might not give our result. The caller then asks our engine,
 // which is also how every error comes to be ours.
+
+/** Node cuts the length of its input to 32 bits, in silence. */
+const MAX_HOST_INPUT: number = 0xffffffff;
 
 const ENCODERS = { raw: 'deflateRawSync', zlib: 'deflateSync', gzip: 'gzipSync' } as const;
 const DECODERS = { raw: 'inflateRawSync', zlib: 'inflateSync', gzip: 'gunzipSync' } as const;
@@ -43,46 +38,25 @@ function owned(bytes: Uint8Array): Uint8Array {
   return bytes.length === bytes.buffer.byteLength ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
 }
 
-export function encodeOnHost(
-  format: Format,
-  data: Bytes | string,
-  options?: GzipOptions & DeflateOptions & OutputOption & LimitOptions,
-): Uint8Array | undefined {
-  if (options !== undefined) return encodeWithOptions(format, data, options);
-  // In a first call, compiling the checks of options would take as long as the host's work.
-  const stream = zlib[ENCODERS[format]](typeof data === 'string' ? data : toBytes(data, 'input'));
-  if (format === 'gzip') stream[Offset.Os] = UNKNOWN_OS;
-  return owned(stream);
-}
-
-function encodeWithOptions(
-  format: Format,
-  data: Bytes | string,
-  options: GzipOptions & DeflateOptions & OutputOption & LimitOptions,
-): Uint8Array | undefined {
-  checkEncoderOptions(options, format);
-  const settings = settingsOf(options);
-  const { windowSize } = geometryFor(options);
-  const { windowBits, memLevel, dictionary, header } = options;
+export function encodeOnHost({ config, input, output, limit }: EncodeCall): Uint8Array | undefined {
+  const { format, settings, geometry, dictionary } = config;
   // zlib widens the smallest window.
-  if (settings.level > Level.Best || windowSize === 1 << Limit.MinWindowBits) return undefined;
-  if (cutterFor(options) || (format === 'gzip' && dictionary !== undefined)) return undefined;
-  const input = textToBytes(data, 'input');
-  const output = outputOf(options, input);
+  const lacksSettings = settings.level > Level.Best || geometry.windowSize === 1 << Limit.MinWindowBits;
+  if (lacksSettings || config.rsyncable || input.length > MAX_HOST_INPUT) return undefined;
   let stream: Uint8Array = zlib[ENCODERS[format]](input, {
     level: settings.level,
     strategy: STRATEGIES.indexOf(settings.strategy),
-    windowBits,
-    memLevel,
-    dictionary: copyDictionary(dictionary),
-    chunkSize: chunkSizeFor(input.length >> 1),
+    windowBits: 31 - Math.clz32(geometry.windowSize),
+    memLevel: geometry.memLevel,
+    dictionary,
+    chunkSize: chunkSizeFor(input.length >>> 1),
   });
   if (format === 'gzip') {
-    const ours = completeHeader(headerTemplate(header), settings);
+    const ours = completeHeader(config.header, settings);
     if (ours.length === Offset.Optional) stream.set(ours);
     else stream = concatenate([Uint8Array.from(ours), stream.subarray(Offset.Optional)]);
   }
-  if (stream.length > outputLimitOf({ maxOutputLength: options.maxOutputLength }, Infinity)) return undefined;
+  checkLimit(limit, stream.length);
   return output ? copyInto(output, stream) : owned(stream);
 }
 
@@ -97,49 +71,22 @@ function mayHoldOverlongField(input: Uint8Array): boolean {
   return false;
 }
 
-/** Returns the output, and how much of the input the host used. */
-function inflateOnHost(
-  format: Format,
-  input: Uint8Array,
-  limit: number,
-  dictionary?: Uint8Array,
-): [Uint8Array, number] {
+export function decodeOnHost({ config, input, output }: DecodeCall): Uint8Array | undefined {
+  const format = config.format === 'auto' ? detectFormat(input[0]) : (config.format as Format);
+  // zlib's verdict on a smaller window depends on its buffers.
+  if (!input.length || input.length > MAX_HOST_INPUT || config.windowSize < Limit.MaxDistance) return undefined;
+  if (format === 'gzip' && input.length > GzipLimit.FieldLength && mayHoldOverlongField(input)) return undefined;
   const { buffer, engine } = zlib[DECODERS[format]](input, {
     info: true,
     windowBits: Limit.MaxWindowBits,
-    dictionary,
-    maxOutputLength: limit,
+    dictionary: config.dictionary,
+    maxOutputLength: Math.min(config.limit.bytes, constants.MAX_LENGTH),
     chunkSize: chunkSizeFor(4 * input.length),
   }) as unknown as { buffer: Uint8Array; engine: zlib.Zlib };
-  return [buffer, engine.bytesWritten];
-}
-
-export function decodeOnHost(
-  given: Format | 'auto',
-  data: Bytes,
-  options?: InflateOptions & ResultOptions,
-): Uint8Array | string | undefined {
-  const input = toBytes(data, 'input');
-  const format = given === 'auto' ? detectFormat(input[0]) : given;
-  if (!input.length || (format === 'gzip' && input.length > GzipLimit.FieldLength && mayHoldOverlongField(input)))
-    return undefined;
-  if (options !== undefined) return decodeWithOptions(format, input, options);
-  const [bytes, used] = inflateOnHost(format, input, DEFAULT_MAX_OUTPUT);
-  return used === input.length ? owned(bytes) : undefined;
-}
-
-function decodeWithOptions(
-  format: Format,
-  input: Uint8Array,
-  options: InflateOptions & ResultOptions,
-): Uint8Array | string | undefined {
-  const [, trailing] = checkDecoderOptions(options, format);
-  // zlib's verdict on a smaller window depends on its buffers.
-  if (windowSizeOf(options) < Limit.MaxDistance) return undefined;
-  const present = presenterFor(options);
-  const output = outputOf(options, input);
-  const limit = Math.min(resultLimitOf(options, output), constants.MAX_LENGTH);
-  const [bytes, used] = inflateOnHost(format, input, limit, copyDictionary(options.dictionary));
-  if (used < input.length && trailing !== 'ignore') return undefined;
-  return present(output ? copyInto(output, bytes) : owned(bytes));
+  if (engine.bytesWritten < input.length) {
+    const gap = new Gap(config.trailing);
+    gap.open(format);
+    if (gap.read(transfer(input.subarray(engine.bytesWritten), NO_BYTES)) || gap.needsInput) return undefined;
+  }
+  return output ? copyInto(output, buffer) : owned(buffer);
 }

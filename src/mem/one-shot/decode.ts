@@ -1,20 +1,23 @@
-import { createDeframer, type DecoderFormat, windowSizeFor } from '../decoders.js';
 import { Inflater } from '../../deflate/decode/inflater.js';
 import { sharedDecoderWorkspace } from '../../deflate/decode/loops/workspace.js';
-import { Decoder, type Deframer, Extent } from '../../frame/decoder.js';
-import { type InflateOptions, type LimitOptions, outputLimitOf, windowSizeOf } from '../../frame/options.js';
+import { Decoder, type DecoderConfig, type Deframer } from '../../frame/decoder.js';
+import { fittingLimit, NO_LIMIT, type OutputLimit } from '../../frame/limit.js';
+import type { DecoderFormat, InflateOptions } from '../../frame/options.js';
 import { GzDeframer } from '../../gz/deframer.js';
 import { type Bytes, type OwnedBytes, toBytes } from '../../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../../io/codec.js';
 import { FlateError, withPartial } from '../../io/error.js';
+import { decoderConfig } from '../decoder-config.js';
+import { createDeframer } from '../deframers.js';
 import { PagedOutput } from './pages.js';
-import { type Decode, outputOf, outputTooSmall, presenterFor, refuseCallback, type ResultOptions } from './result.js';
+import { outputOf, presenterFor, refuseCallback, type ResultOptions } from './result.js';
+import type { Decode } from './signatures.js';
 
 /** gzip has no dictionary. */
 export type GunzipOptions = Omit<InflateOptions, 'dictionary'>;
 
 /** The most that a one-shot decodes unless it is told otherwise. */
-export const DEFAULT_MAX_OUTPUT: number = 1 << 30;
+export const DEFAULT_LIMIT: OutputLimit = { bytes: 0x40000000, advice: 'raise maxOutput' };
 
 const enum Output {
   /** Output is taken for a bomb only once it is this long, and this share of the limit. */
@@ -22,45 +25,58 @@ const enum Output {
   BombShare = 1 / 8,
 }
 
-function decodeAll(
-  frame: Deframer,
+/** The arguments of a one-shot decoder, checked. */
+export interface DecodeCall {
+  readonly config: DecoderConfig;
+  readonly input: Uint8Array;
+  /** The caller's buffer. The config's limit is no more than its length. */
+  readonly output: Uint8Array | undefined;
+  /** Turns the decoded bytes into the result that was asked for. */
+  readonly present: (bytes: Uint8Array) => Uint8Array | string;
+}
+
+/** An option can be a getter that calls this library, so all are read here, before anything shared is touched. */
+export function parseDecodeCall(
+  format: DecoderFormat,
   data: Bytes,
-  options: InflateOptions & ResultOptions,
-  windowSize: number,
-): Uint8Array | string {
-  // An option can be a getter that calls this library, so all are read before anything shared is touched.
-  const inflater = new Inflater(sharedDecoderWorkspace(), windowSize);
-  const limit = outputLimitOf(options, options.output ? Infinity : DEFAULT_MAX_OUTPUT);
-  const decoder = new Decoder(frame, options, Extent.WholeInput, inflater, limit);
+  options: InflateOptions & ResultOptions = {},
+  callback?: unknown,
+): DecodeCall {
+  refuseCallback(options, callback);
+  const config = decoderConfig(format, options, options?.output ? NO_LIMIT : DEFAULT_LIMIT);
   const present = presenterFor(options);
   const input = toBytes(data, 'input');
   const output = outputOf(options, input);
-  return present(output ? decodeInto(decoder, input, output) : decodeGrowing(decoder, input));
+  return { config: output ? { ...config, limit: fittingLimit(config.limit, output) } : config, input, output, present };
 }
 
-/** The most that may be decoded elsewhere, for a result that must then fit the caller's `output`, if there is one. */
-export function resultLimitOf(options: LimitOptions, output: Uint8Array | undefined): number {
-  return output
-    ? Math.min(outputLimitOf(options, Infinity), output.length)
-    : outputLimitOf(options, DEFAULT_MAX_OUTPUT);
+export function runDecodeCall({ config, input, output, present }: DecodeCall, frame: Deframer): Uint8Array | string {
+  return present(decodeWhole(frame, config, input, output));
 }
 
-function decodeInto(decoder: Decoder, input: Uint8Array, output: Uint8Array): Uint8Array {
+export function decodeWhole(
+  frame: Deframer,
+  config: DecoderConfig,
+  input: Uint8Array,
+  output?: Uint8Array,
+): Uint8Array {
+  const decoder = new Decoder(frame, config, new Inflater(sharedDecoderWorkspace(), config.windowSize));
+  if (!output) return decodeGrowing(decoder, input, config.limit);
   const io = transfer(input, output);
   try {
-    if (decoder.run(io, Flush.Finish) !== Stop.End) throw outputTooSmall(output, io.read);
+    decoder.run(io, Flush.Finish);
   } catch (error) {
     throw withPartial(error, output.subarray(0, io.written));
   }
   return output.subarray(0, io.written);
 }
 
-function decodeGrowing(decoder: Decoder, input: Uint8Array): OwnedBytes {
+function decodeGrowing(decoder: Decoder, input: Uint8Array, limit: OutputLimit): OwnedBytes {
   const pages = new PagedOutput(input);
   let output: OwnedBytes | undefined;
   try {
     while (decoder.run(pages.io, Flush.Finish) !== Stop.End) {
-      if (seemsBomb(decoder, input)) {
+      if (seemsBomb(decoder, input, limit.bytes)) {
         output = new Uint8Array(countOutput(decoder, pages.io));
         decoder.reset();
         decoder.run(transfer(input, output), Flush.Finish);
@@ -76,7 +92,7 @@ function decodeGrowing(decoder: Decoder, input: Uint8Array): OwnedBytes {
 }
 
 /** Joining pages holds the output twice. Where that would be twice the limit, it is measured and decoded again instead. */
-function seemsBomb({ totalIn, totalOut, maxOutput }: Decoder, input: Uint8Array): boolean {
+function seemsBomb({ totalIn, totalOut }: Decoder, input: Uint8Array, maxOutput: number): boolean {
   const isLong = totalOut > Math.max(maxOutput * Output.BombShare, Output.MinBomb);
   return isLong && (totalOut / totalIn) * input.length > maxOutput;
 }
@@ -99,28 +115,26 @@ function countOutput(decoder: Decoder, io: Transfer): number {
  * const bytes = gunzip(packed);
  * const text = gunzip(packed, { encoding: 'utf-8', maxOutput: 1e6 });
  */
-export const gunzip = ((data: Bytes, options: GunzipOptions = {}, callback?: unknown): Uint8Array | string => {
-  refuseCallback(options, callback);
+export const gunzip = ((data: Bytes, options?: GunzipOptions, callback?: unknown): Uint8Array | string =>
   // Not through `decodeAs`, which would bundle the other formats.
-  return decodeAll(new GzDeframer(), data, options, windowSizeOf(options));
-}) as Decode<GunzipOptions>;
+  runDecodeCall(parseDecodeCall('gzip', data, options, callback), new GzDeframer())) as Decode<GunzipOptions>;
 
-export function decodeAs(
+function decodeAs(
   format: DecoderFormat,
   data: Bytes,
-  options: InflateOptions,
+  options?: InflateOptions,
   callback?: unknown,
 ): Uint8Array | string {
-  refuseCallback(options, callback);
-  return decodeAll(createDeframer(format, options?.dictionary), data, options, windowSizeFor(format, options));
+  const call = parseDecodeCall(format, data, options, callback);
+  return runDecodeCall(call, createDeframer(call.config));
 }
 
 /** Decodes a zlib stream. */
-export const unzlib = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+export const unzlib = ((data: Bytes, options?: InflateOptions, callback?: unknown): Uint8Array | string =>
   decodeAs('zlib', data, options, callback)) as Decode<InflateOptions>;
 
 /** Decodes raw DEFLATE. */
-export const inflateRaw = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+export const inflateRaw = ((data: Bytes, options?: InflateOptions, callback?: unknown): Uint8Array | string =>
   decodeAs('raw', data, options, callback)) as Decode<InflateOptions>;
 
 /**
@@ -129,9 +143,9 @@ export const inflateRaw = ((data: Bytes, options: InflateOptions = {}, callback?
  * @example
  * const body = decompress(await response.arrayBuffer());
  */
-export const decompress = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+export const decompress = ((data: Bytes, options?: InflateOptions, callback?: unknown): Uint8Array | string =>
   decodeAs('auto', data, options, callback)) as Decode<InflateOptions>;
 
 /** Decodes Deflate64, which is method 9 in a ZIP archive. */
-export const inflate64 = ((data: Bytes, options: InflateOptions = {}, callback?: unknown): Uint8Array | string =>
+export const inflate64 = ((data: Bytes, options?: InflateOptions, callback?: unknown): Uint8Array | string =>
   decodeAs('deflate64', data, options, callback)) as Decode<InflateOptions>;

@@ -1,41 +1,57 @@
-import { Encoder, type Framer } from '../../frame/encoder.js';
-import { type DeflateOptions, type LimitOptions, outputLimitError, outputLimitOf } from '../../frame/options.js';
-import { RAW_FRAMER } from '../../frame/raw.js';
+import { Encoder, type EncoderConfig, type Framer } from '../../frame/encoder.js';
+import {
+  checkLimit,
+  fittingLimit,
+  type LimitOptions,
+  lowerLimit,
+  NO_LIMIT,
+  type OutputLimit,
+} from '../../frame/limit.js';
+import type { DeflateOptions, Format } from '../../frame/options.js';
+import { RawFramer } from '../../frame/raw.js';
 import { GzFramer, type GzipOptions } from '../../gz/framer.js';
-import { type Bytes, checkObject, type OwnedBytes, textToBytes } from '../../io/arguments.js';
+import { type Bytes, textToBytes } from '../../io/arguments.js';
 import { Flush, Stop, transfer } from '../../io/codec.js';
 import { ZlibFramer } from '../../zlib/framer.js';
+import { encoderConfig } from '../encoder-config.js';
 import { runGrowing } from './pages.js';
-import { type Encode, outputOf, type OutputOption, outputTooSmall, refuseCallback } from './result.js';
+import { outputOf, type OutputOption, refuseCallback } from './result.js';
+import type { Encode } from './signatures.js';
 
-export function encodeGrowing(encoder: Encoder, input: Uint8Array, flush: Flush, limit?: number): OwnedBytes {
-  const output = runGrowing(encoder, input, flush, limit);
-  encoder.release();
-  return output;
+/** The arguments of a one-shot encoder, checked. */
+export interface EncodeCall {
+  readonly config: EncoderConfig;
+  readonly input: Uint8Array;
+  /** The caller's buffer. The limit is no more than its length. */
+  readonly output: Uint8Array | undefined;
+  readonly limit: OutputLimit;
 }
 
-function encodeInto(encoder: Encoder, input: Uint8Array, output: Uint8Array): Uint8Array {
-  const stop = encoder.run(transfer(input, output), Flush.Finish);
-  encoder.release();
-  if (stop !== Stop.End) throw outputTooSmall(output, encoder.totalIn);
-  return output.subarray(0, encoder.totalOut);
-}
-
-function encodeWhole(
-  frame: Framer,
+/** An option can be a getter that calls this library, so all are read here, before anything shared is touched. */
+export function parseEncodeCall(
+  format: Format,
   data: Bytes | string,
-  options: DeflateOptions & OutputOption & LimitOptions,
-  callback: unknown,
-): Uint8Array {
+  options: DeflateOptions & GzipOptions & OutputOption & LimitOptions = {},
+  callback?: unknown,
+): EncodeCall {
   refuseCallback(options, callback);
-  // An option can be a getter that calls this library, so all are read before anything shared is touched.
-  const limit = outputLimitOf({ maxOutputLength: checkObject(options, 'options').maxOutputLength }, Infinity);
-  const encoder = new Encoder(frame, options);
+  const config = encoderConfig(format, options);
+  const limit = lowerLimit(NO_LIMIT, options.maxOutputLength, 'maxOutputLength');
   const input = textToBytes(data, 'input');
   const output = outputOf(options, input);
-  const result = output ? encodeInto(encoder, input, output) : encodeGrowing(encoder, input, Flush.Finish, limit);
-  if (result.length > limit) throw outputLimitError(limit, 'raise maxOutputLength');
-  return result;
+  return { config, input, output, limit: fittingLimit(limit, output) };
+}
+
+export function runEncodeCall({ config, input, output, limit }: EncodeCall, frame: Framer): Uint8Array {
+  const encoder = new Encoder(frame, config);
+  try {
+    if (!output) return runGrowing(encoder, input, Flush.Finish, limit);
+    const hasMore = encoder.run(transfer(input, output), Flush.Finish) !== Stop.End;
+    checkLimit(limit, encoder.totalOut + Number(hasMore), encoder.totalIn);
+    return output.subarray(0, encoder.totalOut);
+  } finally {
+    encoder.release();
+  }
 }
 
 /**
@@ -44,13 +60,15 @@ function encodeWhole(
  * @example
  * const packed = gzip('hello', { level: 9, header: { filename: 'hello.txt' } });
  */
-export const gzip = ((data: Bytes | string, options: GzipOptions = {}, callback?: unknown): Uint8Array =>
-  encodeWhole(new GzFramer(options?.header), data, options, callback)) as Encode<GzipOptions>;
+export const gzip = ((data: Bytes | string, options?: GzipOptions, callback?: unknown): Uint8Array => {
+  const call = parseEncodeCall('gzip', data, options, callback);
+  return runEncodeCall(call, new GzFramer(call.config.header));
+}) as Encode<GzipOptions>;
 
 /** Compresses to a zlib stream. A string is taken as UTF-8. */
-export const zlib = ((data: Bytes | string, options: DeflateOptions = {}, callback?: unknown): Uint8Array =>
-  encodeWhole(new ZlibFramer(), data, options, callback)) as Encode<DeflateOptions>;
+export const zlib = ((data: Bytes | string, options?: DeflateOptions, callback?: unknown): Uint8Array =>
+  runEncodeCall(parseEncodeCall('zlib', data, options, callback), new ZlibFramer())) as Encode<DeflateOptions>;
 
 /** Compresses to raw DEFLATE. A string is taken as UTF-8. */
-export const deflateRaw = ((data: Bytes | string, options: DeflateOptions = {}, callback?: unknown): Uint8Array =>
-  encodeWhole(RAW_FRAMER, data, options, callback)) as Encode<DeflateOptions>;
+export const deflateRaw = ((data: Bytes | string, options?: DeflateOptions, callback?: unknown): Uint8Array =>
+  runEncodeCall(parseEncodeCall('raw', data, options, callback), new RawFramer())) as Encode<DeflateOptions>;

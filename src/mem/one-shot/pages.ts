@@ -1,5 +1,6 @@
+import { checkLimit, NO_LIMIT, type OutputLimit } from '../../frame/limit.js';
 import type { OwnedBytes } from '../../io/arguments.js';
-import { type Codec, type Flush, Stop, transfer, type Transfer } from '../../io/codec.js';
+import { type Codec, type Flush, Stop, type Transfer, transfer } from '../../io/codec.js';
 import { concatenate, MAX_PAGE_LENGTH } from '../../io/memory.js';
 
 // A one-shot does not know its result's size. So it fills a page that later calls use again, and copies the result out.
@@ -59,9 +60,12 @@ export class PagedOutput {
   }
 }
 
-/** Runs `codec` over `input` as far as `flush`, or until more than `limit` bytes are out. */
-export function runGrowing(codec: Codec, input: Uint8Array, flush: Flush, limit: number = Infinity): OwnedBytes {
+/** Runs `codec` over `input` as far as `flush`. `limit` is for the output of this call. */
+export function runGrowing(codec: Codec, input: Uint8Array, flush: Flush, limit: OutputLimit = NO_LIMIT): OwnedBytes {
   const pages = new PagedOutput(input);
-  while (codec.run(pages.io, flush) === Stop.NeedOutput && codec.totalOut <= limit) pages.makeRoom();
-  return pages.join();
+  for (const earlier = codec.totalOut; ; pages.makeRoom()) {
+    const stop = codec.run(pages.io, flush);
+    checkLimit(limit, codec.totalOut - earlier, codec.totalIn);
+    if (stop !== Stop.NeedOutput) return pages.join();
+  }
 }

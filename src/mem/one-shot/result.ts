@@ -1,7 +1,6 @@
-import { outputLimitError } from '../../frame/options.js';
-import { type Bytes, type OwnedBytes, toBytes } from '../../io/arguments.js';
-import { type FlateError, withPartial } from '../../io/error.js';
 import { charsetOf, decodeText, type TextOptions } from '../../frame/text.js';
+import { toBytes } from '../../io/arguments.js';
+import { withPartial } from '../../io/error.js';
 
 /** Lets a one-shot work into the caller's buffer. */
 export interface OutputOption {
@@ -11,19 +10,6 @@ export interface OutputOption {
 
 /** What decides the form of a decoder's result. */
 export type ResultOptions = OutputOption & TextOptions;
-
-/** A one-shot that compresses. A string is taken as UTF-8. */
-export interface Encode<Options> {
-  (data: Bytes | string, options: Options & { output: Uint8Array }): Uint8Array;
-  (data: Bytes | string, options?: Options): OwnedBytes;
-}
-
-/** A one-shot that decodes. With an `encoding` its result is a string. */
-export interface Decode<Options> {
-  (data: Bytes, options: Options & ResultOptions & { encoding: string }): string;
-  (data: Bytes, options: Options & { output: Uint8Array }): Uint8Array;
-  (data: Bytes, options?: Options): OwnedBytes;
-}
 
 /** The caller's buffer, if there is one. */
 export function outputOf({ output }: OutputOption, input: Uint8Array): Uint8Array | undefined {
@@ -36,16 +22,10 @@ export function outputOf({ output }: OutputOption, input: Uint8Array): Uint8Arra
   return bytes;
 }
 
-export function outputTooSmall(output: Uint8Array, offset: number): FlateError {
-  return outputLimitError(output.length, 'pass a larger output', offset);
-}
-
-/** For a result that was made elsewhere. */
+/** For a result that was made elsewhere, and has been held to a limit that fits `output`. */
 export function copyInto(output: Uint8Array | undefined, result: Uint8Array): Uint8Array {
-  if (!output) return result;
-  if (result.length > output.length) throw outputTooSmall(output, 0);
-  output.set(result);
-  return output.subarray(0, result.length);
+  output?.set(result);
+  return output ? output.subarray(0, result.length) : result;
 }
 
 /** Checks the options now, and returns what turns decoded bytes into the result that they ask for. */

@@ -1,14 +1,7 @@
-import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
-import { checkBoolean } from '../../io/arguments.js';
 import { FlateError } from '../../io/error.js';
+import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { type CheckedSource, READ_LENGTH, ReadAhead } from '../source.js';
 import { Bgzf, blockLengthOf, claimedSize, END_MARKER } from './format.js';
-
-/** For the calls that read BGZF. */
-export interface BgzfReadOptions {
-  /** `false` accepts BGZF without its end marker, which has probably been cut between two blocks. */
-  requireEnd?: boolean;
-}
 
 interface Block {
   length: number;
@@ -46,13 +39,13 @@ export async function* walkBlocks(
   }
 }
 
-export async function checkEndMarker(source: CheckedSource, { requireEnd = true }: BgzfReadOptions): Promise<void> {
-  if (!checkBoolean(requireEnd, 'requireEnd')) return;
-  const end = await source.read(Math.max(source.size - END_MARKER.length, 0), END_MARKER.length);
-  if (END_MARKER.every((byte, at) => end[at] === byte)) return;
+/** `end` is where the file's blocks end. */
+export async function checkEndMarker(source: CheckedSource, end: number): Promise<void> {
+  const last = await source.read(Math.max(end - END_MARKER.length, 0), END_MARKER.length);
+  if (END_MARKER.every((byte, at) => last[at] === byte)) return;
   throw new FlateError(
     'TRUNCATED',
     'unexpected end of input: the BGZF end marker is missing; requireEnd: false reads what is there',
-    source.size,
+    end,
   );
 }

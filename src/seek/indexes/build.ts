@@ -1,19 +1,17 @@
-import { isTurnOver, nextTurn, throwIfAborted } from '../../stream/event-loop.js';
-import { ProgressMeter, type ProgressOption } from '../../stream/progress.js';
 import { combineShifted, crc32Shift } from '../../checksum/crc32-combine.js';
 import { updateCrc32 } from '../../checksum/crc32.js';
-import { Pause, State } from '../../deflate/decode/block-decoder.js';
-import { createStreamInflater } from '../../deflate/decode/stream-inflater.js';
 import { Limit } from '../../deflate/format.js';
-import { Decoder, Extent } from '../../frame/decoder.js';
-import type { InflateOptions } from '../../frame/options.js';
+import type { DecoderConfig } from '../../frame/decoder.js';
 import { GzDeframer } from '../../gz/deframer.js';
-import { checkInteger, checkObject } from '../../io/arguments.js';
 import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
 import { concatenate } from '../../io/memory.js';
 import { BUFFER_SIZE } from '../../io/traits.js';
+import { StreamDecoder } from '../../mem/stream-decoder.js';
+import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
+import { ProgressMeter } from '../../stream/progress.js';
 import { Bgzf, blocksIn } from '../bgzf/format.js';
-import { type BgzfReadOptions, checkEndMarker } from '../bgzf/walk.js';
+import { checkEndMarker } from '../bgzf/walk.js';
+import { type IndexOptions, type SeekConfig, seekConfig } from '../config.js';
 import { CheckedSource, type SeekSource } from '../source.js';
 import { tailOf } from '../span-table.js';
 import { addPoint, type Points } from './fields.js';
@@ -21,15 +19,6 @@ import { GzIndex } from './gz-index.js';
 import { writeGzi } from './gzi.js';
 import { type GztoolIndex, writeGztool } from './gztool.js';
 import { WindowPacker } from './window.js';
-
-/** For `buildIndex`. */
-export interface IndexOptions extends ProgressOption, BgzfReadOptions, Pick<InflateOptions, 'trailing' | 'maxOutput'> {
-  /** The least data between two points. Default 1 MiB. BGZF has a point at every block. */
-  spacing?: number;
-  signal?: AbortSignal;
-}
-
-const DEFAULT_SPACING: number = 1 << 20;
 
 /** Input that holds a window's worth of output in any usual stream. */
 const LOOKAHEAD: number = 2 * Limit.MaxDistance;
@@ -49,7 +38,7 @@ class SummingDeframer extends GzDeframer {
 /** Decodes a file, and notes a point at the first block after each stretch of `spacing`. */
 class PointFinder {
   readonly index: Omit<GztoolIndex, 'checks'> = { decoded: [], compressed: [], resumptions: [], size: 0 };
-  readonly decoder: Decoder;
+  readonly decoder: StreamDecoder;
   private readonly sums: number[] = [];
   private readonly frame: SummingDeframer = new SummingDeframer();
   private readonly packer: WindowPacker = new WindowPacker();
@@ -58,14 +47,9 @@ class PointFinder {
 
   constructor(
     private readonly spacing: number,
-    { trailing, maxOutput }: IndexOptions,
+    config: DecoderConfig,
   ) {
-    this.decoder = new Decoder(
-      this.frame,
-      { trailing, maxOutput },
-      Extent.WholeInput,
-      createStreamInflater(Limit.MaxDistance, undefined),
-    );
+    this.decoder = new StreamDecoder(config, undefined, this.frame);
   }
 
   /** `following` is the next piece, which the window of a point near the end of `input` needs a look at. */
@@ -75,15 +59,14 @@ class PointFinder {
     for (let stop; stop !== Stop.NeedInput && stop !== Stop.End;) {
       if (isTurnOver()) await nextTurn();
       const untilPoint = this.nextPoint - decoder.totalOut;
-      decoder.inflater.pause = untilPoint > 0 ? Pause.Never : Pause.AtBoundaries;
+      decoder.pauseAtBlockFrom(untilPoint > 0 ? Infinity : 0);
       io.output = untilPoint > 0 ? this.scratch.subarray(0, untilPoint) : this.scratch;
       io.written = 0;
       stop = decoder.run(io, flush);
       if (stop !== Stop.Paused) continue;
       const ahead = input.subarray(io.read);
-      if (!decoder.inflater.isLastBlock)
-        this.addPoint(ahead.length < LOOKAHEAD ? concatenate([ahead, following.subarray(0, LOOKAHEAD)]) : ahead);
-      decoder.inflater.state = State.BlockHeader;
+      this.addPoint(ahead.length < LOOKAHEAD ? concatenate([ahead, following.subarray(0, LOOKAHEAD)]) : ahead);
+      decoder.leaveBoundary();
     }
   }
 
@@ -94,10 +77,10 @@ class PointFinder {
   }
 
   private addPoint(ahead: Uint8Array): void {
-    const { inflater, totalIn, totalOut } = this.decoder;
+    const { blockProgress, totalIn, totalOut } = this.decoder;
     this.index.decoded.push(totalOut);
     this.index.compressed.push(totalIn);
-    this.index.resumptions.push({ bits: inflater.bitCount, window: this.packer.pack(inflater, ahead) });
+    this.index.resumptions.push({ bits: blockProgress.bitCount, window: this.packer.pack(this.decoder, ahead) });
     this.sums.push(this.frame.spanSum);
     this.frame.spanSum = 0;
     this.nextPoint = totalOut + this.spacing;
@@ -126,11 +109,14 @@ class BlockFinder {
   }
 }
 
-export async function indexSource(source: CheckedSource, options: IndexOptions): Promise<GzIndex> {
-  const { spacing = DEFAULT_SPACING } = options;
-  const finder = new PointFinder(checkInteger(spacing, 'spacing', 1), options);
+/** Also returns whether any bytes after the data were ignored. */
+export async function indexSource(
+  source: CheckedSource,
+  config: SeekConfig,
+): Promise<{ index: GzIndex; hasIgnored: boolean }> {
+  const finder = new PointFinder(config.spacing, config.decoder);
   const blocks = new BlockFinder();
-  const meter = new ProgressMeter(options, source.size);
+  const meter = new ProgressMeter(config, source.size);
   const { decoder } = finder;
   try {
     let held: Uint8Array = NO_BYTES;
@@ -142,19 +128,19 @@ export async function indexSource(source: CheckedSource, options: IndexOptions):
     }
     await finder.feed(held, NO_BYTES, Flush.Finish);
     meter.report(decoder.totalIn, decoder.totalOut);
-    throwIfAborted(options.signal);
+    source.throwIfAborted();
   } finally {
     decoder.release();
   }
-  if (blocks.end === source.size) {
-    await checkEndMarker(source, options);
-    return GzIndex.adopt(writeGzi(blocks.points));
+  const hasIgnored = decoder.ignored > 0;
+  if (blocks.end === decoder.streamEnd) {
+    if (config.requireEnd) await checkEndMarker(source, blocks.end);
+    return { index: GzIndex.adopt(writeGzi(blocks.points)), hasIgnored };
   }
   const sums = finder.finish();
-  const end = decoder.totalIn - decoder.ignored;
-  return GzIndex.adopt(
-    writeGztool(finder.index, { fileSize: source.size, dataEnd: end, tail: await tailOf(source, end), sums }),
-  );
+  const dataEnd = decoder.totalIn - decoder.ignored;
+  const checks = { fileSize: source.size, dataEnd, tail: await tailOf(source, dataEnd), sums };
+  return { index: GzIndex.adopt(writeGztool(finder.index, checks)), hasIgnored };
 }
 
 /**
@@ -164,5 +150,6 @@ export async function indexSource(source: CheckedSource, options: IndexOptions):
  * const index = await buildIndex(fileSource('big.gz'), { onProgress: ({ read, total }) => show(read / total) });
  */
 export async function buildIndex(source: SeekSource, options: IndexOptions = {}): Promise<GzIndex> {
-  return await indexSource(await CheckedSource.open(source, checkObject(options, 'options').signal), options);
+  const config = seekConfig(options);
+  return (await indexSource(await CheckedSource.open(source, options.signal), config)).index;
 }

@@ -1,7 +1,7 @@
 import { type Bytes, type OwnedBytes, toBytes } from '../../io/arguments.js';
 import type { Points } from './fields.js';
 import { readGzi } from './gzi.js';
-import { type GztoolIndex, isGztoolIndex, readGztool } from './gztool.js';
+import { isGztoolIndex, readGztool } from './gztool.js';
 
 /**
  * The places at which a gzip file can be entered.
@@ -14,7 +14,7 @@ export class GzIndex {
   /** `'bgzip'` for the `.gzi` of a BGZF file, and `'gztool'` for any other. */
   readonly format: 'bgzip' | 'gztool';
   /** @internal */
-  readonly content: Points | GztoolIndex;
+  readonly content: Points;
 
   private constructor(private readonly stored: Uint8Array) {
     this.format = isGztoolIndex(stored) ? 'gztool' : 'bgzip';

@@ -1,7 +1,7 @@
 import { crc32 } from '../../checksum/sums.js';
+import { decodeLatin1 } from '../../frame/text.js';
 import { GzipLimit } from '../../gz/header.js';
 import { wordView } from '../../io/memory.js';
-import { decodeLatin1 } from '../../frame/text.js';
 import { encodeUtf8 } from '../../io/utf8.js';
 import { addPoint, badIndex, FieldReader, FieldWriter, type Points } from './fields.js';
 
@@ -35,6 +35,10 @@ export interface GztoolIndex extends Points {
   resumptions: Resumption[];
   size: number;
   checks: Checks | undefined;
+}
+
+export function hasWindows(points: Points): points is GztoolIndex {
+  return 'resumptions' in points;
 }
 
 export function isGztoolIndex(bytes: Uint8Array): boolean {

@@ -1,32 +1,17 @@
-import { createDeframer } from '../../mem/decoders.js';
-import { appendHistory, historyOf } from '../../deflate/decode/history.js';
-import type { Inflater } from '../../deflate/decode/inflater.js';
-import { createStreamInflater } from '../../deflate/decode/stream-inflater.js';
 import { Limit } from '../../deflate/format.js';
-import { Decoder, type Deframer, Extent, Phase } from '../../frame/decoder.js';
-import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
+import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../../io/codec.js';
 import { unzlib } from '../../mem/one-shot/decode.js';
 import { zlib } from '../../mem/one-shot/encode.js';
+import { type BlockProgress, createDecoder, type StreamDecoder } from '../../mem/stream-decoder.js';
 import { badIndex } from './fields.js';
 
 /** Windows are compressed for speed: there is one for every span, and most of their bytes are zeroed. */
 const WINDOW_LEVEL: number = 1;
 
-/** A decoder that starts with the block which `bits` of `firstByte` begin. */
-export function resumedDecoder(
-  frame: Deframer,
-  extent: Extent,
-  firstByte: number,
-  bits: number,
-  window: Uint8Array,
-): Decoder {
-  const decoder = new Decoder(frame, {}, extent, createStreamInflater(Limit.MaxDistance, undefined));
-  const { inflater } = decoder;
-  decoder.phase = Phase.Body;
-  inflater.bits = firstByte >> (8 - bits);
-  inflater.bitCount = bits;
-  appendHistory(inflater, window);
-  return decoder;
+/** Starts a fresh `decoder` at a point. With `bits`, it takes the byte of `io` that the point lies in. */
+export function resume(decoder: StreamDecoder, io: Transfer, bits: number, window: Uint8Array): void {
+  if (bits) decoder.skip(1, 0);
+  decoder.resumeAtBlock(bits ? io.input[io.read++] : 0, bits, window);
 }
 
 export function unpackWindow(packed: Uint8Array): Uint8Array {
@@ -39,8 +24,11 @@ export function unpackWindow(packed: Uint8Array): Uint8Array {
 
 /**
  * Compresses a window without the bytes that nothing after it refers to, which halves it for text and empties it for
- * noise. To find those, it decodes what follows against two made-up windows. They differ at every position and together
- * spell it. So where the two outputs differ, they tell which byte of the window was copied there.
+ * noise.
+ *
+ * To find those bytes, it decodes what follows twice, against two made-up windows. The first holds the low byte of each
+ * position and the second the high byte, chosen so that the two never agree. A literal is the same in both outputs. Where
+ * the outputs differ, the byte was copied from the window, and the two values give the position that it came from.
  */
 export class WindowPacker {
   private readonly probes: Uint8Array[] = [
@@ -51,14 +39,14 @@ export class WindowPacker {
   private readonly whole: Uint8Array = new Uint8Array(Limit.MaxDistance);
   private readonly sparse: Uint8Array = new Uint8Array(Limit.MaxDistance);
 
-  /** `inflater` stands at a block's start, and `ahead` is some of the input that it has yet to take. */
-  pack(inflater: Inflater, ahead: Uint8Array): Uint8Array {
+  /** `decoder` stands at a block's start, and `ahead` is some of the input that it has yet to take. */
+  pack(decoder: StreamDecoder, ahead: Uint8Array): Uint8Array {
     const { whole, sparse } = this;
-    const history = historyOf(inflater);
+    const history = decoder.history();
     if (!history.length) return NO_BYTES;
     // gztool expects a whole window.
     whole.fill(0).set(history, whole.length - history.length);
-    const [length] = this.probes.map((_, probe) => this.decodeAhead(probe, inflater, ahead));
+    const [length] = this.probes.map((_, probe) => this.decodeAhead(probe, decoder.blockProgress, ahead));
     if (length === undefined) return zlib(whole, { level: WINDOW_LEVEL });
 
     const usesAny = copyReferenced(this.outputs, length, whole, sparse.fill(0));
@@ -66,14 +54,9 @@ export class WindowPacker {
   }
 
   /** Decodes as far as a match could reach back to the point. Returns how far that is, unless `ahead` is too short. */
-  private decodeAhead(probe: number, { bits, bitCount }: Inflater, ahead: Uint8Array): number | undefined {
-    const decoder = resumedDecoder(
-      createDeframer('raw'),
-      Extent.OneStream,
-      bits << (8 - bitCount),
-      bitCount,
-      this.probes[probe],
-    );
+  private decodeAhead(probe: number, { bits, bitCount }: BlockProgress, ahead: Uint8Array): number | undefined {
+    const decoder = createDecoder('raw');
+    decoder.resumeAtBlock(bits << (8 - bitCount), bitCount, this.probes[probe]);
     try {
       return decoder.run(transfer(ahead, this.outputs[probe]), Flush.None) === Stop.NeedInput
         ? undefined

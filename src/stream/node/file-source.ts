@@ -2,7 +2,7 @@ import { type Stats, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { FlateError } from '../../io/error.js';
-import type { RandomSource } from '../../seek/source.js';
+import type { RandomSource } from '../../io/traits.js';
 
 const versionOf = ({ ino, size, mtimeMs }: Stats): string => `${ino} ${size} ${mtimeMs}`;
 

@@ -1,12 +1,8 @@
-import {
-  createDecoder,
-  type DecoderFormat,
-  type MultiGzDecoderOptions,
-  type WholeDecoderOptions,
-} from '../../mem/decoders.js';
-import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../../mem/encoders.js';
-import { Extent } from '../../frame/decoder.js';
-import type { Format } from '../../frame/options.js';
+import type { DecoderFormat, Format } from '../../frame/options.js';
+import type { MultiGzDecoderOptions, WholeDecoderOptions } from '../../mem/decoder-config.js';
+import type { EncoderOptions, GzEncoderOptions } from '../../mem/encoder-config.js';
+import { createWholeDecoder } from '../../mem/stream-decoder.js';
+import { createEncoder } from '../../mem/stream-encoder.js';
 import { codecOptionsOf, type NodeOptions, type StreamOptions } from './options.js';
 import { FlateTransform } from './transform.js';
 
@@ -19,10 +15,7 @@ function encoding(format: Format, options?: NodeOptions<EncoderOptions & GzEncod
 }
 
 function decoding(format: DecoderFormat, options?: NodeOptions<WholeDecoderOptions>): FlateTransform {
-  return new FlateTransform(
-    createDecoder(format, codecOptionsOf<WholeDecoderOptions>(options), Extent.WholeInput),
-    options,
-  );
+  return new FlateTransform(createWholeDecoder(format, codecOptionsOf<WholeDecoderOptions>(options)), options);
 }
 
 /**

@@ -1,12 +1,13 @@
-import { type ProgressOption, withProgress } from '../progress.js';
-import { type ByteSource, type Chunks, CodecStage, runStage, type Stage } from '../stage.js';
-import { createDecoder, gzipHeaderOf, type WholeDecoderOptions } from '../../mem/decoders.js';
-import { createEncoder, type EncoderOptions, type GzEncoderOptions } from '../../mem/encoders.js';
-import { Extent } from '../../frame/decoder.js';
 import type { Format } from '../../frame/options.js';
 import type { GzHeader } from '../../gz/header-fields.js';
 import { type Bytes, checkObject } from '../../io/arguments.js';
 import type { Codec } from '../../io/codec.js';
+import type { WholeDecoderOptions } from '../../mem/decoder-config.js';
+import type { EncoderOptions, GzEncoderOptions } from '../../mem/encoder-config.js';
+import { createWholeDecoder, type StreamDecoder } from '../../mem/stream-decoder.js';
+import { createEncoder } from '../../mem/stream-encoder.js';
+import { type ProgressOption, withProgress } from '../progress.js';
+import { type ByteSource, type Chunks, CodecStage, runStage, type Stage } from '../stage.js';
 import { StageStream } from './stage-stream.js';
 
 export type { ByteSource };
@@ -29,9 +30,9 @@ function formatNamed(name: string): Format {
   );
 }
 
-function decoderFor(format: WebFormat | 'auto' | 'deflate64', options?: DecompressionOptions): Codec {
+function decoderFor(format: WebFormat | 'auto' | 'deflate64', options?: DecompressionOptions): StreamDecoder {
   const name = `${format}`;
-  return createDecoder(name === 'auto' || name === 'deflate64' ? name : formatNamed(name), options, Extent.WholeInput);
+  return createWholeDecoder(name === 'auto' || name === 'deflate64' ? name : formatNamed(name), options);
 }
 
 function stageOf(codec: Codec, options: ProgressOption | undefined, source?: ByteSource): Stage {
@@ -62,7 +63,7 @@ export class CompressionStream extends StageStream {
  * const body = response.body.pipeThrough(new DecompressionStream('gzip', { maxOutput: 1e8 }));
  */
 export class DecompressionStream extends StageStream {
-  private readonly decoder: Codec;
+  private readonly decoder: StreamDecoder;
 
   constructor(format: WebFormat | 'auto' | 'deflate64', options?: DecompressionOptions) {
     const decoder = decoderFor(format, options);
@@ -72,7 +73,7 @@ export class DecompressionStream extends StageStream {
 
   /** The current gzip member's header; `undefined` until it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.decoder);
+    return this.decoder.header;
   }
 }
 

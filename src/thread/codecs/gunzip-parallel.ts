@@ -1,18 +1,21 @@
+import type { DecoderConfig } from '../../frame/decoder.js';
+import type { InflateOptions } from '../../frame/options.js';
+import { decoderConfig } from '../../mem/decoder-config.js';
+import { blocksIn } from '../../seek/bgzf/format.js';
+import { checkEndMarker } from '../../seek/bgzf/walk.js';
+import { type BgzfReadOptions, seekConfig } from '../../seek/config.js';
+import type { GzIndex } from '../../seek/indexes/gz-index.js';
+import { hasWindows } from '../../seek/indexes/gztool.js';
+import { CheckedSource, ReadAhead, type SeekSource } from '../../seek/source.js';
+import { fitIndex, SpanTable } from '../../seek/span-table.js';
+import { canHold } from '../../seek/span.js';
+import { throwIfAborted } from '../../stream/event-loop.js';
 import { ProgressMeter } from '../../stream/progress.js';
 import type { Chunks } from '../../stream/stage.js';
-import { checkDecoderOptions, type InflateOptions, outputLimitError, outputLimitOf } from '../../frame/options.js';
-import type { OwnedBytes } from '../../io/arguments.js';
-import { FlateError } from '../../io/error.js';
-import { blocksIn } from '../../seek/bgzf/format.js';
-import { type BgzfReadOptions, checkEndMarker } from '../../seek/bgzf/walk.js';
-import type { GzIndex } from '../../seek/indexes/gz-index.js';
-import { SeamChecker } from '../../seek/seams.js';
-import { CheckedSource, ReadAhead, type SeekSource } from '../../seek/source.js';
-import { SpanTable } from '../../seek/span-table.js';
-import { canHold, decodeLongSpan, type SpanPlan } from '../../seek/span.js';
-import { decodeOnOneWorker } from './feeding.js';
 import { JobQueue, type PoolOptions } from '../pool/job-queue.js';
 import type { Pool } from '../pool/pool.js';
+import type { PartJob } from '../worker/part.js';
+import { Leader, startBitOf } from './leader.js';
 
 /** For `gunzipParallel`. */
 export interface GunzipParallelOptions
@@ -24,100 +27,103 @@ export interface GunzipParallelOptions
 /** BGZF blocks are gathered into jobs of about this much data. */
 const JOB_SIZE: number = 1 << 20;
 
-/** Output, and how much of the file it has used up. */
-type Steps = AsyncGenerator<[output: OwnedBytes, read: number], void, undefined>;
-
-type SpanJobs = AsyncIterable<{ plan: SpanPlan; bytes?: Uint8Array }>;
-
-/** A span without bytes is too long to hold, and is decoded on this thread when its turn comes. */
-async function* decodeSpans(pool: Pool, source: CheckedSource, spans: SpanJobs, options: PoolOptions): Steps {
-  const jobs = new JobQueue<number>(pool, options);
-  const members = new SeamChecker();
-  async function* collectWhile(condition: () => unknown): Steps {
-    while (condition()) {
-      const { output, seams, label: end } = await jobs.next();
-      yield [output, end];
-      if (seams) members.check(seams, end, end === source.size && !jobs.length);
-    }
-  }
-  try {
-    for await (const { plan, bytes } of spans) {
-      if (bytes) jobs.submit({ type: 'span', bytes, plan }, plan.compressedEnd);
-      yield* collectWhile(() => (bytes ? jobs.isFull : jobs.length));
-      if (!bytes) for await (const page of decodeLongSpan(source, plan)) yield [page, plan.compressedEnd];
-    }
-    yield* collectWhile(() => jobs.length);
-  } finally {
-    jobs.close();
-  }
+interface PlannedPart {
+  job: PartJob;
+  offset: number;
 }
 
-async function* indexedSpans(source: CheckedSource, table: SpanTable): SpanJobs {
+/** A span that is too long to hold is left to the leader. */
+async function* indexedParts(
+  source: CheckedSource,
+  table: SpanTable,
+  config: DecoderConfig,
+): AsyncGenerator<PlannedPart> {
   const reader = new ReadAhead(source);
   for (let at = 0; at < table.count; at++) {
-    const { resumption, ...rest } = table.plan(at);
-    // A message would take along the whole buffer that a view lies in.
-    const plan = { ...rest, resumption: resumption && { ...resumption, window: resumption.window.slice() } };
-    yield {
-      plan,
-      bytes: canHold(plan) ? new Uint8Array(await reader.readSpan(plan)) : undefined,
+    const plan = table.plan(at);
+    if (!canHold(plan) || !plan.resumption) continue;
+    const next = at + 1 < table.count ? table.plan(at + 1) : undefined;
+    const job: PartJob = {
+      type: 'part',
+      // Copies, because a message would take along the whole buffer that a view lies in.
+      bytes: new Uint8Array(await reader.readSpan(plan)),
+      resumption: { ...plan.resumption, window: plan.resumption.window.slice() },
+      config,
+      stopBit: next ? startBitOf(next, next.compressedStart - plan.compressedStart) : Infinity,
+      size: plan.end - plan.start,
+      sum: plan.sum,
     };
+    yield { job, offset: plan.compressedStart };
   }
 }
 
 /** Runs of blocks, as far as the file is BGZF. */
-async function* bgzfSpans(source: CheckedSource): SpanJobs {
+async function* bgzfParts(source: CheckedSource, config: DecoderConfig): AsyncGenerator<PlannedPart> {
   const reader = new ReadAhead(source);
-  for (let position = 0; ;) {
-    const bytes = await reader.read(position, JOB_SIZE / 2);
+  for (let offset = 0; ;) {
+    const ahead = await reader.read(offset, JOB_SIZE / 2);
     let [length, size] = [0, 0];
-    for (const [blockLength, blockSize] of blocksIn(bytes)) {
+    for (const [blockLength, blockSize] of blocksIn(ahead)) {
       length += blockLength;
       if ((size += blockSize) >= JOB_SIZE) break;
     }
     if (!length) return;
-    const plan = { start: 0, end: size, compressedStart: position, compressedEnd: position + length };
-    yield { plan, bytes: new Uint8Array(bytes.subarray(0, length)) };
-    position += length;
+    const bytes = new Uint8Array(ahead.subarray(0, length));
+    yield {
+      job: { type: 'part', bytes, resumption: undefined, config, stopBit: Infinity, size, sum: undefined },
+      offset,
+    };
+    offset += length;
   }
 }
 
-async function* decodeUnindexed(pool: Pool, source: CheckedSource, options: GunzipParallelOptions): Steps {
-  let done = 0;
-  try {
-    for await (const step of decodeSpans(pool, source, bgzfSpans(source), options)) {
-      yield step;
-      done = step[1];
-    }
-    if (done && done === source.size) return await checkEndMarker(source, options);
-  } catch (error) {
-    // Decoding on from here, as one stream, delivers all that lies before the damage and then names it.
-    if (!(error instanceof FlateError) || error.code === 'BAD_SOURCE' || done === source.size) throw error;
+/** Has the pool decode `parts` ahead of the leader, and yields the data up to the end of the last. */
+async function* decodeParts(leader: Leader, jobs: JobQueue<PlannedPart>, parts: AsyncIterable<PlannedPart>): Chunks {
+  async function* collect(): Chunks {
+    const planned = jobs.nextLabel;
+    yield* leader.decodeUpTo(startBitOf(planned.job, planned.offset));
+    const { output, end } = await jobs.next();
+    if (leader.trySkip(end && { ...planned, output, end }) && output.length) yield output;
   }
-  yield* decodeOnOneWorker(pool, source, done, { trailing: options.trailing }, options.signal);
-}
-
-/** BGZF says more in its blocks than its index does. And without checksums, only spans that go to workers are checked. */
-function isWorthUsing(table: SpanTable): boolean {
-  return !table.isBgzf && (table.isVerified || table.points.decoded.every((_, at) => canHold(table.plan(at))));
+  for await (const part of parts) {
+    jobs.submit(part.job, part);
+    if (jobs.isFull) yield* collect();
+  }
+  while (jobs.length) yield* collect();
 }
 
 export async function* runGunzipParallel(pool: Pool, given: SeekSource, options: GunzipParallelOptions = {}): Chunks {
-  checkDecoderOptions(options, 'gzip');
-  const limit = outputLimitOf(options, Infinity);
+  const config = decoderConfig('gzip', options);
+  const { requireEnd } = seekConfig({ requireEnd: options.requireEnd });
+  const jobs = new JobQueue<PlannedPart>(pool, options);
   const source = await CheckedSource.open(given, options.signal);
   const meter = new ProgressMeter(options, source.size);
-  const table = options.index === undefined ? undefined : await SpanTable.fit(source, options.index, options);
-  const steps =
-    table && isWorthUsing(table)
-      ? decodeSpans(pool, source, indexedSpans(source, table), options)
-      : decodeUnindexed(pool, source, options);
-  let written = 0;
-  for await (const [output, read] of steps) {
-    const allowed = output.subarray(0, limit - written);
-    written += allowed.length;
-    if (allowed.length) yield allowed;
-    if (allowed.length < output.length) throw outputLimitError(limit, undefined, read);
-    meter.report(read, written);
+  // BGZF says more in its blocks than its index does, so that is only checked.
+  const points = options.index === undefined ? undefined : await fitIndex(source, options.index);
+  const table = points && hasWindows(points) ? SpanTable.ofGztool(source, points) : undefined;
+  const leader = new Leader(source, config);
+  let bgzfEnd = 0;
+
+  async function* parts(): AsyncGenerator<PlannedPart> {
+    if (table) return yield* indexedParts(source, table, config);
+    for await (const part of bgzfParts(source, config)) {
+      bgzfEnd = part.offset + part.job.bytes.length;
+      yield part;
+    }
+  }
+
+  try {
+    for (const chunks of [decodeParts(leader, jobs, parts()), leader.decodeRest()]) {
+      for await (const chunk of chunks) {
+        yield chunk;
+        throwIfAborted(options.signal);
+        meter.report(leader.decoder.totalIn, leader.decoder.totalOut);
+      }
+    }
+    meter.report(source.size, leader.decoder.totalOut);
+    if (requireEnd && leader.decoder.streamEnd === bgzfEnd) await checkEndMarker(source, bgzfEnd);
+  } finally {
+    jobs.close();
+    leader.decoder.release();
   }
 }

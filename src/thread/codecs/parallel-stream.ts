@@ -1,12 +1,13 @@
+import { encoderConfig } from '../../mem/encoder-config.js';
 import { withProgress } from '../../stream/progress.js';
 import { StageStream } from '../../stream/web/stage-stream.js';
-import { ParallelEncoder, type ParallelGzipOptions } from './parallel.js';
 import type { Pool } from '../pool/pool.js';
+import { ParallelEncoder, type ParallelGzipOptions } from './parallel.js';
 
-/** `ParallelGzipStream`, but for its pool. */
+/** All of `ParallelGzipStream` except the pool, which differs between Node and browsers. */
 export abstract class PooledGzipStream extends StageStream {
   /** @internal */
   constructor(pool: Pool, options?: ParallelGzipOptions) {
-    super(withProgress(new ParallelEncoder(pool, 'gzip', options), options), options?.signal);
+    super(withProgress(new ParallelEncoder(pool, encoderConfig('gzip', options), options), options), options?.signal);
   }
 }

@@ -1,18 +1,20 @@
+import { combineAdler32 } from '../../checksum/adler32.js';
+import { combineCrc32 } from '../../checksum/crc32-combine.js';
+import { Cutter } from '../../deflate/encode/cutter.js';
+import { Limit } from '../../deflate/format.js';
+import type { EncoderConfig } from '../../frame/encoder.js';
+import type { DeflateOptions, Format } from '../../frame/options.js';
+import { RawFramer } from '../../frame/raw.js';
+import type { GzipOptions } from '../../gz/framer.js';
+import { checkBoolean, checkIntact, type OwnedBytes } from '../../io/arguments.js';
+import { Flush } from '../../io/codec.js';
+import { createFramer } from '../../mem/stream-encoder.js';
+import { Bgzf, END_MARKER } from '../../seek/bgzf/format.js';
+import { blockConfigOf } from '../../seek/bgzf/write.js';
 import { ignore } from '../../stream/event-loop.js';
 import { type Piece, Pieces } from '../../stream/pieces.js';
 import type { CountingStage } from '../../stream/progress.js';
 import type { Chunks } from '../../stream/stage.js';
-import { combineAdler32 } from '../../checksum/adler32.js';
-import { combineCrc32 } from '../../checksum/crc32-combine.js';
-import { createEncoder } from '../../mem/encoders.js';
-import { Limit } from '../../deflate/format.js';
-import { cutterFor, type Framer } from '../../frame/encoder.js';
-import { copyDictionary, type DeflateOptions, type Format, windowSizeOf } from '../../frame/options.js';
-import type { GzipOptions } from '../../gz/framer.js';
-import { checkBoolean, checkIntact, type OwnedBytes } from '../../io/arguments.js';
-import { Flush } from '../../io/codec.js';
-import { Bgzf, END_MARKER } from '../../seek/bgzf/format.js';
-import { type BgzipOptions, blockOptionsOf } from '../../seek/bgzf/write.js';
 import { JobQueue, type PoolOptions } from '../pool/job-queue.js';
 import type { Pool } from '../pool/pool.js';
 import type { Job } from '../protocol.js';
@@ -43,37 +45,27 @@ interface Plan {
 }
 
 /** Each piece is primed with the 32 KiB before it, and all are joined into one stream or gzip member. */
-function planOneStream(format: Format, given: CompressAsyncOptions): Plan {
-  // It checks the options here, not in a worker, and takes note of a dictionary.
-  const encoder = createEncoder(format, { ...given, allocator: undefined });
-  encoder.release();
-  const { level, strategy, windowBits, memLevel, rsyncable, dictionary } = given;
-  const frame = encoder.frame as Framer & { checksum: number };
+function planOneStream(config: EncoderConfig): Plan {
+  const { format, dictionary } = config;
+  const frame = createFramer(config);
+  if (dictionary) frame.noteDictionary(dictionary);
   return {
-    pieces: new Pieces(PIECE_LENGTH, Limit.MaxDistance, copyDictionary(dictionary), cutterFor(given)),
-    header: frame.header(encoder.settings, windowSizeOf(given)),
-    jobFor: (piece, isLast) => ({
-      type: 'deflate',
-      ...piece,
-      format,
-      isLast,
-      options: { level, strategy, windowBits, memLevel, rsyncable },
-    }),
+    pieces: new Pieces(PIECE_LENGTH, Limit.MaxDistance, dictionary, config.rsyncable ? new Cutter() : undefined),
+    header: frame.header(config.settings, config.geometry.windowSize),
+    jobFor: (piece, isLast) => ({ type: 'deflate', ...piece, isLast, config: { ...config, dictionary: undefined } }),
     account(checksum, length): void {
-      if (format !== 'raw')
+      if (!(frame instanceof RawFramer))
         frame.checksum = (format === 'gzip' ? combineCrc32 : combineAdler32)(frame.checksum, checksum, length);
     },
     trailer: (totalIn) => frame.trailer(totalIn),
   };
 }
 
-function planBgzf(format: Format, given: BgzipOptions): Plan {
-  if (format !== 'gzip') throw new TypeError(`BGZF is gzip, not ${format}`);
-  const options = blockOptionsOf(given);
+function planBgzf(config: EncoderConfig): Plan {
   return {
     pieces: new Pieces(PIECE_LENGTH - (PIECE_LENGTH % Bgzf.DataLength)),
     header: [],
-    jobFor: ({ bytes }) => ({ type: 'bgzip', bytes, options }),
+    jobFor: ({ bytes }) => ({ type: 'bgzip', bytes, config }),
     account: ignore,
     trailer: () => END_MARKER,
   };
@@ -88,15 +80,17 @@ export class ParallelEncoder implements CountingStage {
   private isHeaderOut: boolean = false;
   private isOnlyPiece: boolean = true;
 
-  /** With `isInline`, the work stays on this thread. */
+  /** `options` are those that gave `config`. With `isInline`, the work stays on this thread. */
   constructor(
     pool: Pool,
-    format: Format,
+    config: EncoderConfig,
     options: CompressAsyncOptions = {},
     private readonly isInline: boolean = false,
   ) {
     this.jobs = new JobQueue(pool, options);
-    this.plan = (checkBoolean(options.bgzf ?? false, 'bgzf') ? planBgzf : planOneStream)(format, options);
+    this.plan = checkBoolean(options.bgzf ?? false, 'bgzf')
+      ? planBgzf(blockConfigOf(config, options))
+      : planOneStream(config);
   }
 
   async *process(input: Uint8Array, flush: Flush): Chunks {

@@ -1,23 +1,18 @@
-import { ProgressMeter, withProgress } from '../../stream/progress.js';
-import { checkDecoderFormat, createDecoder, type DecompressFormat } from '../../mem/decoders.js';
-import { copyDictionary, type Format, type InflateOptions } from '../../frame/options.js';
-import { type Bytes, checkObject, textToBytes, toBytes } from '../../io/arguments.js';
+import { checkLimit } from '../../frame/limit.js';
+import type { DecompressFormat, Format, InflateOptions } from '../../frame/options.js';
+import { type Bytes, checkObject } from '../../io/arguments.js';
 import { Flush } from '../../io/codec.js';
 import { FlateError, withPartial } from '../../io/error.js';
 import { concatenate } from '../../io/memory.js';
-import { type GunzipOptions, resultLimitOf } from '../../mem/one-shot/decode.js';
-import {
-  copyInto,
-  outputOf,
-  type OutputOption,
-  outputTooSmall,
-  presenterFor,
-  type ResultOptions,
-} from '../../mem/one-shot/result.js';
+import { checkDecoderFormat } from '../../mem/decoder-config.js';
+import { type GunzipOptions, parseDecodeCall } from '../../mem/one-shot/decode.js';
+import { parseEncodeCall } from '../../mem/one-shot/encode.js';
+import { copyInto, type OutputOption, type ResultOptions } from '../../mem/one-shot/result.js';
+import { ProgressMeter, withProgress } from '../../stream/progress.js';
 import { JobQueue, type PoolOptions } from '../pool/job-queue.js';
-import { type CompressAsyncOptions, ParallelEncoder } from './parallel.js';
 import type { Pool } from '../pool/pool.js';
 import type { DecodeJob } from '../protocol.js';
+import { type CompressAsyncOptions, ParallelEncoder } from './parallel.js';
 
 // The pool's counterparts of the one-shots.
 
@@ -36,13 +31,17 @@ export async function encodeOnPool(
   options: CompressAsyncOptions & OutputOption = {},
   fixedFormat?: Format,
 ): Promise<Uint8Array> {
-  const input = textToBytes(data, 'input');
   const { format = 'gzip' } = checkObject(options, 'options');
-  const output = outputOf(options, input);
-  const stage = withProgress(new ParallelEncoder(pool, fixedFormat ?? format, options), options, input.length);
+  const { config, input, output, limit } = parseEncodeCall(fixedFormat ?? format, data, options);
+  const encoder = new ParallelEncoder(pool, config, options);
+  const stage = withProgress(encoder, options, input.length);
+  let length = 0;
   const chunks: Uint8Array[] = [];
   try {
-    for await (const chunk of stage.process(input, Flush.Finish)) chunks.push(chunk);
+    for await (const chunk of stage.process(input, Flush.Finish)) {
+      checkLimit(limit, (length += chunk.length), encoder.totalIn);
+      chunks.push(chunk);
+    }
   } finally {
     stage.cancel?.();
   }
@@ -55,21 +54,14 @@ export async function decodeOnPool(
   options: DecompressAsyncOptions & ResultOptions = {},
   fixedFormat?: Format,
 ): Promise<Uint8Array | string> {
-  const input = toBytes(data, 'input');
-  const { format = 'auto', verify, trailing, windowBits, dictionary } = checkObject(options, 'options');
-  const chosen = fixedFormat ?? checkDecoderFormat(format);
-  // It checks the options here, not in a worker.
-  createDecoder(chosen, { ...options, allocator: undefined });
-  const present = presenterFor(options);
-  const output = outputOf(options, input);
-  const maxOutput = resultLimitOf(options, output);
+  const { format = 'auto' } = checkObject(options, 'options');
+  const { config, input, output, present } = parseDecodeCall(fixedFormat ?? checkDecoderFormat(format), data, options);
   const meter = new ProgressMeter(options, input.length);
   const job: DecodeJob = {
     type: 'decode',
     // A copy of exactly these bytes: a message would take along the whole buffer that they lie in.
     bytes: new Uint8Array(input),
-    format: chosen,
-    options: { maxOutput, verify, trailing, windowBits, dictionary: copyDictionary(dictionary) },
+    config,
     reportsProgress: meter.isWatched,
   };
 
@@ -80,9 +72,7 @@ export async function decodeOnPool(
     meter.report(job.bytes.length, decoded.length);
     return present(copyInto(output, decoded));
   } catch (error) {
-    if (!output || !(error instanceof FlateError) || !error.partial) throw error;
-    const isFull = error.code === 'OUTPUT_LIMIT' && maxOutput === output.length;
-    throw withPartial(isFull ? outputTooSmall(output, error.offset) : error, copyInto(output, error.partial));
+    throw error instanceof FlateError && error.partial ? withPartial(error, copyInto(output, error.partial)) : error;
   } finally {
     jobs.close();
   }

@@ -1,12 +1,13 @@
-import type { Chunks } from '../../stream/stage.js';
+import type { EncodeAsync } from '../../mem/one-shot/signatures.js';
 import type { SeekSource } from '../../seek/source.js';
-import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
+import type { Chunks } from '../../stream/stage.js';
+import { type DecodeAsync, decoderOn, encoderOn, type Reader, type Writer } from '../api.js';
 import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip-parallel.js';
 import { PooledGzipStream } from '../codecs/parallel-stream.js';
 import type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
+import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
 import type { WorkerOptions } from '../pool/pool.js';
 import { runReader } from '../tasks/reader.js';
-import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
 import { runWriter } from '../tasks/writer.js';
 import { POOL } from './host.js';
 
@@ -57,8 +58,7 @@ export const gzipParallel: EncodeAsync<ParallelGzipOptions> = /* @__PURE__ */ en
 export const gunzipAsync: DecodeAsync<GunzipAsyncOptions> = /* @__PURE__ */ decoderOn(POOL, 'gzip');
 
 /**
- * Decodes a gzip file to chunks in order, in bounded memory: on all cores if it is BGZF or has an index, else in one
- * worker.
+ * Decodes a gzip file to chunks in order, in bounded memory: on all cores if it is BGZF or has an index.
  *
  * @example
  * for await (const chunk of gunzipParallel(fileSource('reads.fastq.gz'))) search(chunk);

@@ -1,9 +1,9 @@
+import { checkInteger, checkObject } from '../../io/arguments.js';
 import { ignore, Sequence, throwIfAborted } from '../../stream/event-loop.js';
 import type { ProgressMeter, ProgressOption } from '../../stream/progress.js';
-import { checkInteger, checkObject } from '../../io/arguments.js';
+import type { Job, JobResult } from '../protocol.js';
 import { type Observer, runJob } from '../worker/jobs.js';
 import type { Client, Pool } from './pool.js';
-import type { Job, JobResult } from '../protocol.js';
 
 /** What the calls that use the pool take. */
 export interface PoolOptions extends ProgressOption {
@@ -40,6 +40,10 @@ export class JobQueue<Label = void> implements Client {
 
   get isFull(): boolean {
     return this.pending.length > JOBS_PER_THREAD * this.threads;
+  }
+
+  get nextLabel(): Label {
+    return this.pending[0].label;
   }
 
   submit(job: Job, label: Label, isInline: boolean = false): void {

@@ -1,12 +1,14 @@
-import type { Chunks } from '../../stream/stage.js';
+import type { EncodeAsync } from '../../mem/one-shot/signatures.js';
 import type { SeekSource } from '../../seek/source.js';
-import { type DecodeAsync, decoderOn, type EncodeAsync, encoderOn, type Reader, type Writer } from '../api.js';
+import type { Chunks } from '../../stream/stage.js';
+import { type DecodeAsync, decoderOn, encoderOn, type Reader, type Writer } from '../api.js';
 import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip-parallel.js';
 import { PooledGzipStream } from '../codecs/parallel-stream.js';
 import type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
+import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
+import { gunzipFile, gzipFile } from '../node/files.js';
 import type { WorkerOptions } from '../pool/pool.js';
 import { runReader } from '../tasks/reader.js';
-import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
 import { runWriter } from '../tasks/writer.js';
 import { POOL } from './host.js';
 

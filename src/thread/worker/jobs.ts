@@ -1,21 +1,21 @@
-import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
-import { CodecStage } from '../../stream/stage.js';
 import { Adler, updateAdler32 } from '../../checksum/adler32.js';
 import { updateCrc32 } from '../../checksum/crc32.js';
-import { createDecoder } from '../../mem/decoders.js';
-import { Extent } from '../../frame/decoder.js';
 import { Encoder } from '../../frame/encoder.js';
-import { RAW_FRAMER } from '../../frame/raw.js';
+import { RawFramer } from '../../frame/raw.js';
 import type { OwnedBytes } from '../../io/arguments.js';
 import { type Codec, Flush } from '../../io/codec.js';
 import { withPartial } from '../../io/error.js';
 import { concatenate } from '../../io/memory.js';
 import { hasCode } from '../../io/traits.js';
-import { decodeAs } from '../../mem/one-shot/decode.js';
-import { encodeGrowing } from '../../mem/one-shot/encode.js';
+import { createDeframer } from '../../mem/deframers.js';
+import { decodeWhole } from '../../mem/one-shot/decode.js';
+import { runGrowing } from '../../mem/one-shot/pages.js';
+import { StreamDecoder } from '../../mem/stream-decoder.js';
 import { encodeBlocks } from '../../seek/bgzf/write.js';
-import { decodeSpan } from '../../seek/span.js';
+import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
+import { CodecStage } from '../../stream/stage.js';
 import type { BgzipJob, DecodeJob, DeflateJob, Job, JobResult } from '../protocol.js';
+import { decodePart } from './part.js';
 
 /** Hears of a job's progress, and can end it by throwing. */
 export type Observer = (read: number, written: number) => void;
@@ -23,13 +23,14 @@ export type Observer = (read: number, written: number) => void;
 /** Does a pool's job. With an observer it works in slices, between which the event loop turns. */
 export async function runJob(job: Job, observer?: Observer): Promise<JobResult> {
   if (job.type === 'deflate') return await deflatePiece(job, observer);
-  if (job.type === 'span') return await decodeSpan(job.plan, job.bytes, observer !== undefined);
-  return { output: await (job.type === 'bgzip' ? bgzipPiece(job, observer) : decodeWhole(job, observer)) };
+  if (job.type === 'part')
+    return await decodePart(job, observer !== undefined).catch(() => ({ output: new Uint8Array(0) }));
+  return { output: await (job.type === 'bgzip' ? bgzipPiece(job, observer) : decodeInput(job, observer)) };
 }
 
-async function bgzipPiece({ bytes, options }: BgzipJob, observer?: Observer): Promise<OwnedBytes> {
+async function bgzipPiece({ bytes, config }: BgzipJob, observer?: Observer): Promise<OwnedBytes> {
   const blocks: Uint8Array[] = [];
-  for (const block of encodeBlocks(bytes, options)) {
+  for (const block of encodeBlocks(bytes, config)) {
     blocks.push(block);
     if (observer && isTurnOver()) await nextTurn();
   }
@@ -37,21 +38,24 @@ async function bgzipPiece({ bytes, options }: BgzipJob, observer?: Observer): Pr
 }
 
 async function deflatePiece(
-  { bytes, historyLength, format, isLast, options }: DeflateJob,
+  { bytes, historyLength, isLast, config }: DeflateJob,
   observer?: Observer,
 ): Promise<JobResult> {
-  const encoder = new Encoder(RAW_FRAMER, { ...options, dictionary: bytes.subarray(0, historyLength) });
+  const { format } = config;
+  const encoder = new Encoder(new RawFramer(), { ...config, dictionary: bytes.subarray(0, historyLength) });
   const input = bytes.subarray(historyLength);
   const flush = isLast ? Flush.Finish : Flush.Sync;
+  const output = observer ? await inSlices(encoder, input, flush, observer) : runGrowing(encoder, input, flush);
+  encoder.release();
   return {
-    output: observer ? await inSlices(encoder, input, flush, observer) : encodeGrowing(encoder, input, flush),
+    output,
     checksum: format === 'gzip' ? updateCrc32(0, input) : format === 'zlib' ? updateAdler32(Adler.Initial, input) : 0,
   };
 }
 
-function decodeWhole({ bytes, format, options }: DecodeJob, observer?: Observer): OwnedBytes | Promise<OwnedBytes> {
-  if (observer) return inSlices(createDecoder(format, options, Extent.WholeInput), bytes, Flush.Finish, observer);
-  return decodeAs(format, bytes, options) as OwnedBytes;
+function decodeInput({ bytes, config }: DecodeJob, observer?: Observer): OwnedBytes | Promise<OwnedBytes> {
+  if (observer) return inSlices(new StreamDecoder(config), bytes, Flush.Finish, observer);
+  return decodeWhole(createDeframer(config), config, bytes) as OwnedBytes;
 }
 
 async function inSlices(codec: Codec, input: Uint8Array, flush: Flush, observer: Observer): Promise<OwnedBytes> {

@@ -1,23 +1,21 @@
 import { ignore, Sequence } from '../../stream/event-loop.js';
 import { packError } from '../errors.js';
-import { FedDecoder } from './fed-decoder.js';
-import { type Observer, runJob } from './jobs.js';
 import type { FromWorker, Job, JobResult, Send, ToWorker } from '../protocol.js';
+import { type Observer, runJob } from './jobs.js';
 import type { TaskModules } from './task-modules.js';
 import { TaskRunner } from './task-runner.js';
 
 /** A job's progress is sent no more often than this. */
 const PROGRESS_MILLISECONDS: number = 20;
 
-/** All that a worker does: returns the handler for its messages. It runs jobs, one stream or one task. */
+/** All that a worker does: returns the handler for its messages. It runs jobs, or one task. */
 export function serve(send: Send<FromWorker>, modules: TaskModules = new Map()): (message: ToWorker) => void {
   const runner = new TaskRunner(send, modules);
   const jobs = new Sequence();
-  const stream = new FedDecoder();
+
   send({ type: 'ready' });
   return (message) => {
     if (message.type === 'job') void jobs.run(() => answerJob(message.job, send));
-    else if (message.type === 'feed') void answer(stream.step(message), false, send);
     else if (message.type === 'open') runner.run(message).catch(ignore);
     else runner.receive(message);
   };
@@ -32,7 +30,7 @@ function answerJob(job: Job, send: Send<FromWorker>): Promise<void> {
   };
   const result = runJob(job, job.type === 'decode' && job.reportsProgress ? report : undefined);
   // One transfer slows all typed arrays in this thread a little, for good. Only decoded data is large enough to repay that.
-  return answer(result, job.type === 'decode' || job.type === 'span', send);
+  return answer(result, job.type === 'decode' || job.type === 'part', send);
 }
 
 async function answer(work: Promise<JobResult>, transfers: boolean, send: Send<FromWorker>): Promise<void> {

@@ -1,11 +1,11 @@
 import type { Inflater } from '../deflate/decode/inflater.js';
 import type { Deframer } from '../frame/decoder.js';
-import type { DictionaryOffer } from '../frame/dictionary.js';
-import type { Format } from '../frame/options.js';
+import { DictionaryOffer } from '../frame/dictionary.js';
+import type { DecoderFormat, Format } from '../frame/options.js';
 import { RawDeframer } from '../frame/raw.js';
+import { GzipMagic, Signature } from '../frame/signature.js';
 import { GzDeframer } from '../gz/deframer.js';
 import type { Transfer } from '../io/codec.js';
-import { GzipMagic, Signature } from '../frame/signature.js';
 import { ZlibDeframer } from '../zlib/deframer.js';
 import { ZlibHeader } from '../zlib/header.js';
 
@@ -22,7 +22,7 @@ export class AutoDeframer implements Deframer {
   private readonly gzip: GzDeframer = new GzDeframer();
   private readonly zlib: ZlibDeframer;
   private readonly raw: RawDeframer;
-  private detected: Deframer | undefined = undefined;
+  private detected: GzDeframer | ZlibDeframer | RawDeframer | undefined = undefined;
 
   /** With `acceptsRaw` false, whatever is not gzip must be zlib. */
   constructor(
@@ -65,12 +65,27 @@ export class AutoDeframer implements Deframer {
     this.frame.checkTrailerWord(word, end);
   }
 
-  get frame(): Deframer {
+  get frame(): GzDeframer | ZlibDeframer | RawDeframer {
     return this.detected ?? this.raw;
   }
 
-  private detect(firstByte: number): Deframer {
+  private detect(firstByte: number): GzDeframer | ZlibDeframer | RawDeframer {
     const format = detectFormat(firstByte);
     return format === 'raw' && !this.acceptsRaw ? this.zlib : this[format];
   }
+}
+
+export type AnyDeframer = GzDeframer | ZlibDeframer | RawDeframer | AutoDeframer;
+
+/** A zlib header that declares a window above `maxWindowSize` is refused. */
+export function createDeframer(
+  { format, dictionary }: { format: DecoderFormat; dictionary?: Uint8Array },
+  maxWindowSize?: number,
+): AnyDeframer {
+  if (format === 'gzip') return new GzDeframer();
+  const offer = new DictionaryOffer(dictionary);
+  if (format === 'raw' || format === 'deflate64') return new RawDeframer(offer);
+  return format === 'zlib'
+    ? new ZlibDeframer(offer, maxWindowSize)
+    : new AutoDeframer(offer, format === 'auto', maxWindowSize);
 }
