@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Compress, Decompress, deflateRaw, inflateRaw } from '../../src/index.js';
 import { concat, cook, EMPTY, mixture, recipes, utf8 } from '../support/data.js';
+import { feed } from '../support/io.js';
 import { property } from '../support/property.js';
 
 const dirtyMemory = (size) => new Uint8Array(size).fill(0xff);
@@ -71,6 +72,25 @@ property(
     const outputs = takeTurns(jobs, () => expect(deflateRaw(note)).toEqual(packedNote));
     expect(outputs).toEqual(jobs.map(({ alone }) => alone));
     expect(outputs.map((output) => concat(nodeZlib.inflateRawSync(output)))).toEqual(jobs.map(({ input }) => input));
+  },
+);
+
+property(
+  'flushed messages of a few bytes do not depend on what an earlier stream left in the workspace',
+  300,
+  {
+    level: fc.constantFrom(1, 2, 3, 4, 6, 10),
+    messages: fc.array(fc.string({ unit: fc.constantFrom(...'abcdef '), maxLength: 12 }), { maxLength: 8 }),
+  },
+  ({ level, messages }) => {
+    for (const texts of [messages, ['abc', 'd', 'ef abcdef']]) {
+      const after = (earlier) => {
+        deflateRaw(earlier, { level });
+        const codec = new Compress({ format: 'raw', level });
+        return concat(...texts.map((text) => feed(codec, utf8(text), 'sync', [99])));
+      };
+      expect(after(texts.join(''))).toEqual(after('x'.repeat(200)));
+    }
   },
 );
 
