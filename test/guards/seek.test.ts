@@ -7,7 +7,7 @@ import { bgzip, buildIndex, GzIndex, openGzip } from '../../src/seek/index.js';
 import { fileSource } from '../../src/stream/node/index.js';
 import { gunzipParallel } from '../../src/thread/web/index.js';
 import { drain, rejectionOf } from '../support/async.js';
-import { concat, hex, prose, utf8 } from '../support/data.js';
+import { concat, EMPTY, hex, prose, utf8 } from '../support/data.js';
 import { temporaryFolder } from '../support/folder.js';
 import { listen, rangeReply, send } from '../support/http.js';
 import { failureOf } from '../support/io.js';
@@ -37,6 +37,13 @@ describe('a source', () => {
     const file = await openThen(packed, { index }, (part, count) => (count > 1 ? part : Promise.reject(new Error())));
     await expect(file.read(0, 9)).rejects.toThrow();
     expect(await file.read(0, 9)).toEqual(data.subarray(0, 9));
+  });
+
+  test('that fails under gunzipParallel is not asked again', async () => {
+    const blocks = bgzip(data);
+    const readAt = vi.fn(async (position, length) => blocks.subarray(position, position + length));
+    const { error } = await drain(gunzipParallel({ size: blocks.length, readAt: readAt.mockResolvedValueOnce(EMPTY) }));
+    expect(error?.code).toBe('BAD_SOURCE');
   });
 
   test('that gives more than was asked for is refused', async () => {
@@ -168,6 +175,12 @@ describe('a span too long to hold', async () => {
     expect(chunks[0].subarray(0, data.length)).toEqual(data);
   });
 
+  test('has its trailers checked, though its index has no checksums', async () => {
+    const index = forged({ size: data.length + LENGTH });
+    const { error } = await drain(gunzipParallel(flipped(long, 20), { index }));
+    expect(error?.code).toBe('BAD_CHECKSUM');
+  });
+
   test('is also one with little data in much of the file', async () => {
     const padded = Buffer.concat([packed], LENGTH);
     const answer = vi.fn(() => Promise.reject(new Error('enough')));
@@ -233,6 +246,29 @@ describe('an index', () => {
     const damaged = concat(packed, flipped(packed, 20));
     const { error } = await drain(gunzipParallel(damaged, { index: forged({ size: 2 * data.length }) }));
     expect(error?.code).toMatch(/BAD_CHECKSUM|BAD_INDEX/);
+  });
+
+  test("without checksums leaves a member's length to be checked", async () => {
+    const { error } = await drain(gunzipParallel(flipped(packed, packed.length - 1), { index: forged({}) }));
+    expect(error?.code).toBe('BAD_CHECKSUM');
+  });
+
+  test('of a longer file is refused at once', async () => {
+    const index = forged({ points: [{}, { decoded: 9, compressed: packed.length }] });
+    expect(await codeOf(openGzip(packed, { index }))).toBe('BAD_INDEX');
+  });
+
+  test('of ours is refused if its data ends before its last point', async () => {
+    const stored = Buffer.from(index.toBytes());
+    // The end of the data is followed by the eight bytes before it.
+    stored.set(concat(hex('0000000000000008'), packed.subarray(0, 8)), stored.lastIndexOf('flate2ck') + 20);
+    stored.writeUInt32BE(crc32(stored.subarray(0, -4)), stored.length - 4);
+    expect(await codeOf(openGzip(packed, { index: GzIndex.from(stored) }))).toBe('BAD_INDEX');
+  });
+
+  test('of BGZF does not hide a member of plain gzip between two others', async () => {
+    const blocks = bgzip(data);
+    await expect(openGzip(concat(blocks, packed, blocks), { index: await buildIndex(blocks) })).rejects.toThrow('BGZF');
   });
 
   test('of BGZF cannot cut a block before its checksum', async () => {
