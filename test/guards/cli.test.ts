@@ -169,6 +169,16 @@ describe.skipIf(isWindows)('in a folder', () => {
   });
 });
 
+test('a long packet is read whole, since its socket would drop the rest', async () => {
+  const { run } = setUp();
+  const packets = [Buffer.alloc(300_000, data)];
+  intercept(fs, 'fstatSync', (fstat, ...args) => Object.assign(fstat(...args), { isSocket: () => true }));
+  intercept(fs, 'read', (_read, _fd, buffer, _start, _length, _position, callback) =>
+    callback(null, { bytesRead: packets.pop()?.copy(buffer) ?? 0 }),
+  );
+  expect(gunzipSync((await run('-c @a')).stdout).length).toBe(300_000);
+});
+
 describe('names', () => {
   test.for([
     ['..\\..\\b', 'b'],

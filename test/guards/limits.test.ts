@@ -1,4 +1,4 @@
-// The limits of /native and of the drop-ins, and the care that /node's files take of descriptors.
+// The limits of the one-shots, of /native and of the drop-ins, and the care that files take of descriptors.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import nodeZlib from 'node:zlib';
@@ -6,14 +6,23 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import * as pako from '../../src/compat/pako/index.js';
 import * as zlib from '../../src/compat/zlib/index.js';
 import * as z from '../../src/compat/zstream/index.js';
-import { gzip } from '../../src/index.js';
+import { gunzip, gzip } from '../../src/index.js';
 import * as native from '../../src/mem/native/index.js';
 import { FileReader, FileWriter } from '../../src/stream/node/index.js';
 import { concat, utf8 } from '../support/data.js';
 import { temporaryFolder } from '../support/folder.js';
-import { intercept } from './intercept.js';
+import { allocations, intercept } from './intercept.js';
 
 const mebibyte = nodeZlib.gzipSync(Buffer.alloc(1 << 20));
+
+test('a one-shot stops a bomb at 1 GiB by default, and does not hold its output twice', () => {
+  const bomb = Buffer.concat(Array(1100).fill(mebibyte));
+  // Filling the result would take seconds, so the test ends when it is allocated.
+  const lengths = allocations(2 ** 29);
+  expect(() => gunzip(bomb, { verify: false })).toThrow('not granted');
+  expect(lengths.pop()).toBe(2 ** 30);
+  expect(lengths.reduce((sum, length) => sum + length)).toBeLessThan(2 ** 29);
+});
 
 test.for([[undefined], [{}]])('/native holds the host to 1 GiB by default (options: %o)', ([options]) => {
   const limits = [];

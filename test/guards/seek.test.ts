@@ -11,7 +11,7 @@ import { concat, EMPTY, hex, prose, utf8 } from '../support/data.js';
 import { temporaryFolder } from '../support/folder.js';
 import { listen, rangeReply, send } from '../support/http.js';
 import { failureOf } from '../support/io.js';
-import { intercept } from './intercept.js';
+import { allocations, intercept } from './intercept.js';
 
 const data = prose(5000);
 /** Stored, so that a flipped bit changes the data and nothing else. */
@@ -231,15 +231,9 @@ describe('an index', () => {
 
   test('cannot claim more memory than its span could fill', async () => {
     const file = await openGzip(packed, { index: forged({ size: 1 << 25 }) });
-    let longest = 0;
-    const construct = (Class, args) => {
-      const bytes = new Class(...args);
-      longest = Math.max(longest, bytes.length);
-      return bytes;
-    };
-    vi.stubGlobal('Uint8Array', new Proxy(Uint8Array, { construct }));
-    onTestFinished(() => void vi.unstubAllGlobals());
-    expect([await codeOf(file.read(0, 9)), longest <= 1032 * packed.length]).toEqual(['BAD_INDEX', true]);
+    const lengths = allocations();
+    expect(await codeOf(file.read(0, 9))).toBe('BAD_INDEX');
+    expect(Math.max(...lengths)).toBeLessThanOrEqual(1032 * packed.length);
   });
 
   test('without checksums leaves the trailers to be checked', async () => {
