@@ -262,7 +262,9 @@ describe('an index', () => {
 
   test('of BGZF does not hide a member of plain gzip between two others', async () => {
     const blocks = bgzip(data);
-    await expect(openGzip(concat(blocks, packed, blocks), { index: await buildIndex(blocks) })).rejects.toThrow('BGZF');
+    await expect(openGzip(concat(blocks, packed, blocks), { index: await buildIndex(blocks) })).rejects.toThrow(
+      'leaves out',
+    );
   });
 
   test('of BGZF cannot cut a block before its checksum', async () => {
