@@ -24,7 +24,7 @@ describe.for(RELEASES)('what was written for release %s', (commit) => {
 
   test('compiles', () => {
     cpSync(join(consumer, 'types.mts'), join(consumer, 'types.cts'));
-    expect(checkTypes(consumer, tool('tsc'), 'types.mts', 'types.cts')).toBe('');
+    expect(checkTypes(consumer, tool('tsc'), '--ignoreConfig', 'types.mts', 'types.cts')).toBe('');
   });
 
   test("passes that release's test of its examples and of the manual's snippets", () => {
