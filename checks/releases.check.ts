@@ -1,19 +1,43 @@
-// Each release's own examples, snippets and consumer checks, from git history, against the package as it is now.
-import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+// What was written for each release, from git history, against the package as it is now.
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { checkTypes, installFrom, ROOT, run, tarball, tool } from './install.js';
+import { checkTypes, installFrom, run, tarball, tool } from './install.js';
+import { probeDeclarations } from './releases/declarations.js';
+import { covers, patternsOf } from './releases/exemptions.js';
+import { runSuite, unpackRelease } from './releases/suite.js';
 
-const RELEASES = JSON.parse(readFileSync(join(import.meta.dirname, 'releases.json'), 'utf8'));
+const { releases, exemptTests, exemptProbes } = JSON.parse(
+  readFileSync(join(import.meta.dirname, 'releases.json'), 'utf8'),
+);
 
-describe.for(RELEASES)('what was written for release %s', (commit) => {
+/** These tests are made from the folder that FORMAT_FILES names, so their number is not the release's. */
+const isFormatFile = ({ name }) => name.startsWith('test/format-files.test.ts');
+
+let installed;
+beforeAll(() => void (installed = installFrom(tarball, [])));
+afterAll(() => rmSync(installed, { recursive: true }));
+
+test('programs that are easy to break compile', () => {
+  cpSync(join(import.meta.dirname, 'releases/programs.mts'), join(installed, 'programs.mts'));
+  expect(checkTypes(installed, tool('tsc'), 'programs.mts')).toBe('');
+});
+
+describe.for(releases)('what was written for release $commit', ({ commit, testCount, probeCount }) => {
+  const exemptIn = (exemptions) => patternsOf(exemptions.filter(({ commits }) => commits.includes(commit)));
+  const isCovered = (patterns, { name }) => patterns.some((pattern) => covers(pattern, name));
+  const unused = (patterns, results) =>
+    patterns.filter((pattern) => !results.some(({ name }) => covers(pattern, name)));
+
   let folder;
   let consumer;
+  let declarations;
   beforeAll(() => {
-    folder = installFrom(tarball, []);
+    folder = `${installed}-${commit}`;
     consumer = join(folder, 'checks/consumer');
-    run(ROOT, 'git', 'archive', '--output', join(folder, 'release.tar'), commit);
-    run(folder, 'tar', '-xf', 'release.tar', 'README.md', 'docs', 'examples', 'checks/consumer', 'test');
+    cpSync(installed, folder, { recursive: true, verbatimSymlinks: true });
+    unpackRelease(commit, folder);
+    declarations = probeDeclarations(commit, folder);
   });
   afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -27,16 +51,29 @@ describe.for(RELEASES)('what was written for release %s', (commit) => {
     expect(checkTypes(consumer, tool('tsc'), '--ignoreConfig', 'types.mts', 'types.cts')).toBe('');
   });
 
-  test("passes that release's test of its examples and of the manual's snippets", () => {
-    // That test imports the source, for which the installed package stands in.
-    mkdirSync(join(folder, 'src'));
-    writeFileSync(join(folder, 'src/index.js'), "export * from 'flate2-ts';");
-    for (const name of ['vitest', 'fast-check']) {
-      symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name));
-    }
-    const selection = ['test/examples.test.ts', '-t', 'examples/|the code in', '--testTimeout=60000'];
-    run(folder, tool('vitest'), 'run', ...selection, '--reporter=json', '--outputFile=report.json');
-    const { numPassedTests, numFailedTests } = JSON.parse(readFileSync(join(folder, 'report.json'), 'utf8'));
-    expect([numPassedTests > 15, numFailedTests]).toEqual([true, 0]);
+  test('finds every export, in Node and in browsers', () => {
+    writeFileSync(join(folder, 'exports.json'), JSON.stringify(declarations.values));
+    expect(JSON.parse(run(folder, process.execPath, 'releases/missing-exports.js', 'exports.json'))).toEqual([]);
+  });
+
+  test('can use every export as its type allowed', () => {
+    const exempt = exemptIn(exemptProbes);
+    const broken = declarations.probes.filter(({ error }) => error);
+    const unexcused = broken.filter((probe) => !isCovered(exempt, probe));
+    expect.soft(unexcused.map(({ name, error }) => `${name}: ${error.slice(0, 200)}`)).toEqual([]);
+    expect.soft(unused(exempt, broken), 'exemptions that excuse no probe').toEqual([]);
+    expect(declarations.probes.length).toBeGreaterThanOrEqual(probeCount);
+  });
+
+  test('passes its own tests', { timeout: 600_000 }, async () => {
+    const exempt = exemptIn(exemptTests);
+    const { status, log, tests } = await runSuite(folder, exempt);
+    const due = tests.filter((one) => !isCovered(exempt, one) && (process.env.FORMAT_FILES || !isFormatFile(one)));
+    const unpassed = due.filter((one) => one.status !== 'passed');
+    expect.soft(unpassed.map(({ name, status, message }) => `${name}: ${message ?? status}`)).toEqual([]);
+    expect.soft(unused(exempt, tests), 'exemptions that match no test').toEqual([]);
+    expect.soft(due.filter((one) => !isFormatFile(one)).length, 'the number of tests that ran').toBe(testCount);
+    // The status also tells of a file that did not load, and of an error outside any test.
+    expect(status, log).toBe(0);
   });
 });

@@ -1,0 +1,44 @@
+// Programs that the first release's types allowed, and that are easy to break by giving a function overloads or a type
+// another field.
+import { decompress, deflateRaw, gunzip, gzip, type GzHeader, inflateRaw, unzlib, zlib } from 'flate2-ts';
+import { gunzipAsync } from 'flate2-ts/thread';
+
+declare const bytes: Uint8Array;
+declare const settings: string;
+declare const choice: boolean;
+
+// Options of type `any` do not turn the result into text.
+export const lengths: number[] = [
+  gunzip(bytes, JSON.parse(settings)).byteLength,
+  unzlib(bytes, JSON.parse(settings)).byteLength,
+  inflateRaw(bytes, JSON.parse(settings)).byteLength,
+  decompress(bytes, JSON.parse(settings)).byteLength,
+  (await gunzipAsync(bytes, JSON.parse(settings))).byteLength,
+];
+
+// A function can be chosen at run time.
+export const chosen: Uint8Array[] = [
+  (choice ? gzip : zlib)(bytes, { level: 1 }),
+  (choice ? gunzip : unzlib)(bytes, { maxOutput: 1 }),
+  { gzip, zlib, deflateRaw }[settings as 'gzip' | 'zlib' | 'deflateRaw'](bytes, { level: 1 }),
+];
+
+// A function can be wrapped under its own type.
+export const limited: typeof gunzip = (data, options) => gunzip(data, { maxOutput: 1e6, ...options });
+export const quick: typeof gzip = (data, options) => gzip(data, { level: 1, ...options });
+export const limitedAsync: typeof gunzipAsync = (data, options) => gunzipAsync(data, { maxOutput: 1e6, ...options });
+
+// A function can be passed on.
+export const decoded: Uint8Array = await Promise.resolve(bytes).then(gunzip);
+
+// A header can be written as a literal.
+export const header: GzHeader = {
+  filename: 'a',
+  comment: undefined,
+  filenameBytes: undefined,
+  commentBytes: undefined,
+  extra: undefined,
+  mtime: 0,
+  os: 3,
+  text: false,
+};
