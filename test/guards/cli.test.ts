@@ -224,6 +224,13 @@ describe('-d on several threads', () => {
     expect((await run('-t -p 2 @a.gz')).stderr).toContain('incorrect data check');
   });
 
+  test('passes over an index that is damaged, or of another file', async () => {
+    for (const index of ['damaged', await indexOf(gzipSync('other'))]) {
+      const { run } = setUp({ 'a.gz': stored, 'a.gzi': index });
+      expect(await run('-dc -p 2 @a.gz')).toMatchObject({ status: 0, stdout: data });
+    }
+  });
+
   test('-N still reads the name', async () => {
     const file = gzip(data, { header: { filename: 'b' } });
     const { run, list } = setUp({ 'a.gz': file, 'a.gzi': await indexOf(file) });

@@ -1,7 +1,7 @@
 // What keeps random access from wrong bytes and unbounded memory when its source or its index misbehaves.
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
-import { crc32, deflateSync, gzipSync } from 'node:zlib';
+import { crc32, deflateSync, gzipSync, inflateRawSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bgzip, buildIndex, GzIndex, openGzip } from '../../src/seek/index.js';
 import { fileSource } from '../../src/stream/node/index.js';
@@ -245,6 +245,18 @@ describe('an index', () => {
   test("without checksums leaves a member's length to be checked", async () => {
     const { error } = await drain(gunzipParallel(flipped(packed, packed.length - 1), { index: forged({}) }));
     expect(error?.code).toBe('BAD_CHECKSUM');
+  });
+
+  test.for([true, false])('of other data never puts its window into the output (checksums: %s)', async (hasSums) => {
+    // Four stored bytes, a block that copies them, and a stored '!'. The second member makes both files end alike.
+    const fileOf = (text) => {
+      const body = concat(hex('00 0400 fbff'), utf8(text), hex('02 61 00 00 0000 ffff 00 0100 feff 21 03 00'));
+      const trailer = gzipSync(inflateRawSync(body)).subarray(-8);
+      return concat(packed.subarray(0, 10), body, trailer, packed);
+    };
+    const stored = Buffer.from((await buildIndex(fileOf('abcd'), { spacing: 1 })).toBytes());
+    const index = GzIndex.from(hasSums ? stored : stored.subarray(0, stored.lastIndexOf('flate2ck')));
+    expect(await drain(gunzipParallel(fileOf('wxyz'), { index }))).toEqual({ output: concat(utf8('wxyzwxyz!'), data) });
   });
 
   test('of a longer file is refused at once', async () => {
