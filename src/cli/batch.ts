@@ -104,7 +104,8 @@ export class Batch {
     const found = statSync(raw(name), { bigint: true });
     if (found.isDirectory()) return reporter.warn(`${name} is a directory -- ignored`);
     const flags = constants.O_RDONLY | (isFound ? constants.O_NOFOLLOW : 0);
-    if (command.writesIndex && found.isFile() && (await withInput(name, flags, isGzip)))
+    const isNamedGzip = !command.force && compressedSuffix(name, command);
+    if (command.writesIndex && found.isFile() && (isNamedGzip || (await withInput(name, flags, isGzip))))
       return await this.writeIndex(name);
     const objection = isInPlace && objectionToReplacing(found, command.force);
     if (objection) return reporter.warn(`${name} ${objection}`);

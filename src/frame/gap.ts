@@ -17,6 +17,11 @@ export function zlibReadsOn(byte: number | undefined): boolean {
   return Boolean(byte);
 }
 
+/** Whether other data after the end is an error. */
+export function isStrict(rule: TrailingRule): boolean {
+  return rule === 'padding' || rule === 'reject';
+}
+
 /** Zeros from tape blocks and archives, or a line break that a server added. */
 function isPadding(byte: number): boolean {
   return !byte || byte === 10 || byte === 13;
@@ -69,7 +74,7 @@ export class Gap {
   }
 
   private refuseRest(io: Transfer): false {
-    if (this.rule === 'padding' || this.rule === 'reject') {
+    if (isStrict(this.rule)) {
       // 'ignore' stops at padding, so it would drop the good members that lie beyond some.
       const advice = this.hasMemberAfterPadding ? 'all before it is whole' : "trailing: 'ignore' drops it";
       throw new FlateError('TRAILING_DATA', `data after the end of the stream: ${advice}`);

@@ -2,7 +2,7 @@ import type { DecoderConfig } from '../frame/decoder.js';
 import type { TrailingRule } from '../frame/gap.js';
 import type { LimitOptions } from '../frame/limit.js';
 import type { InflateOptions } from '../frame/options.js';
-import { checkBoolean, checkInteger, checkObject } from '../io/arguments.js';
+import { checkBoolean, checkFunction, checkInteger, checkObject } from '../io/arguments.js';
 import { decoderConfig } from '../mem/decoder-config.js';
 import type { ProgressOption } from '../stream/progress.js';
 
@@ -31,6 +31,7 @@ const DEFAULT_SPACING: number = 1 << 20;
 /** `defaultRule` is for what follows the data, if the options do not say. */
 export function seekConfig(options: IndexOptions & LimitOptions, defaultRule: TrailingRule = 'padding'): SeekConfig {
   const {
+    onProgress,
     trailing,
     maxOutput,
     maxOutputLength,
@@ -42,6 +43,6 @@ export function seekConfig(options: IndexOptions & LimitOptions, defaultRule: Tr
     decoder: { ...decoder, trailing: trailing ?? defaultRule },
     requireEnd: checkBoolean(requireEnd, 'requireEnd'),
     spacing: checkInteger(spacing, 'spacing', 1),
-    onProgress: options.onProgress,
+    onProgress: onProgress === undefined ? undefined : checkFunction(onProgress, 'onProgress'),
   };
 }

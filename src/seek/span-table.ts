@@ -119,6 +119,7 @@ export class SpanTable {
       compressedStart: compressed[at] - (resumption?.bits ? 1 : 0),
       compressedEnd: compressed[at + 1] ?? this.dataEnd,
       resumption,
+      isLast: at === this.count - 1,
       sum: checks?.sums[at],
     };
   }

@@ -1,7 +1,7 @@
 import { updateCrc32 } from '../checksum/crc32.js';
 import { crc32 } from '../checksum/sums.js';
 import { Limit } from '../deflate/format.js';
-import type { TrailingRule } from '../frame/gap.js';
+import { isStrict, type TrailingRule } from '../frame/gap.js';
 import { PartDeframer } from '../gz/seams.js';
 import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../io/codec.js';
 import { FlateError, zlibMessage } from '../io/error.js';
@@ -30,6 +30,7 @@ export interface SpanPlan extends Span {
   /** Absent for BGZF, whose spans are whole members. */
   readonly resumption?: Resumption;
   readonly sum?: number;
+  readonly isLast: boolean;
 }
 
 /** A span longer than this, in the data or in the file, is never held whole. */
@@ -70,6 +71,8 @@ class SpanDecoder {
     const { decoder, plan } = this;
     decoder?.release();
     if (this.missing() || (!plan.resumption && decoder?.isWithinStream())) throw this.misfit();
+    if (plan.isLast && isStrict(this.trailing) && decoder?.isWithinStream())
+      throw new FlateError('TRUNCATED', 'unexpected end of input', plan.compressedEnd);
     if (plan.sum !== undefined && this.sum >>> 0 !== plan.sum) throw this.damage();
   }
 
