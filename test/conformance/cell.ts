@@ -7,17 +7,19 @@ import { join, SHORT } from './samples.js';
 export const words = (text) => text.split(/\s+/).filter(Boolean);
 
 /**
- * Makes a row of each of `exports`, which gives the formats that each is tried with.
+ * Makes a row for each of some exports of an entry point.
  *
+ * - `of` names those exports, and the formats that each is tried with.
  * - `run(exported, input, options, cell)` returns the output, a promise of it, or an iterable of its chunks.
  * - `takes` names the options that it takes.
  * - `differences` lists where it departs from the cases on purpose.
  * - `data` is what it codes, where only a certain length goes by its `route`.
+ * - `indexOf(file, sample)` makes the index file that its route needs, which `run` finds in `cell.index`.
  * - `givesChunks` says that a caller can abort between two parts of the output.
  * - `only` names the cases of a row whose every call is slow, such as one that starts a worker.
  */
-export function rows(entry, exports, { route, takes = '', differences = [], data = SHORT, ...rest }) {
-  return Object.entries(exports).map(([name, formats]) => ({
+export function rows(entry, { of, route, takes = '', differences = [], data = SHORT, ...rest }) {
+  return Object.entries(of).map(([name, formats]) => ({
     name: `${entry.slice(1)} ${name}${route ? `, ${route}` : ''}`.trim(),
     exported: ENTRY_POINTS[entry][name],
     formats: words(formats),
@@ -28,7 +30,7 @@ export function rows(entry, exports, { route, takes = '', differences = [], data
   }));
 }
 
-export const commandRows = (args, formats, row) => rows('.', { [`flate2 ${args}`]: formats }, row);
+export const commandRows = (args, formats, row) => rows('.', { of: { [`flate2 ${args}`]: formats }, ...row });
 
 export const isFor = (format, { formats }) => !formats || words(formats).includes(format);
 
@@ -53,11 +55,12 @@ export async function observe(cell) {
   const controller = new AbortController();
   const options = abort ? { ...cell.options, signal: controller.signal } : cell.options;
   const abortIf = (moment) => abort === moment && controller.abort();
+  const index = await row.indexOf?.(cell.indexed ?? input, cell.sample);
   const chunks = [];
   let failure;
   try {
     abortIf('before the call');
-    const pending = row.run(row.exported, input, options, cell);
+    const pending = row.run(row.exported, input, options, { ...cell, index });
     abortIf('just after the call');
     const result = await pending;
     for await (const chunk of typeof result === 'string' || result instanceof Uint8Array ? [result] : result) {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import * as z from '../../src/compat/zstream/index.js';
-import { buildIndex, GzIndex, openGzip } from '../../src/seek/index.js';
+import { openGzip } from '../../src/seek/index.js';
 import { reader } from '../../src/thread/node/index.js';
 import { drain } from '../support/async.js';
 import { folderWith } from '../support/cli.js';
@@ -9,7 +9,8 @@ import { commandRows, rows } from './cell.js';
 import { ESSENTIAL } from './decoding-cases.js';
 import * as differs from './differences.js';
 import * as drive from './drivers.js';
-import { bgzipIndexOf, LONG, remembered, SHORT } from './samples.js';
+import { INDEX_ROUTES, withIndex } from './index-routes.js';
+import { LONG } from './samples.js';
 
 // Every way to decode. `rows` in cell.ts says what the fields mean.
 
@@ -18,7 +19,7 @@ const FOREIGN = 'to toText out info colour';
 const LIMITS = 'maxOutput maxOutputLength';
 const ONE_STREAM = `${LIMITS} ${FOREIGN} verify windowBits dictionary`;
 const WHOLE_INPUT = `${ONE_STREAM} trailing`;
-const ONE_SHOT = `${WHOLE_INPUT} output encoding`;
+const ONE_SHOT = `${WHOLE_INPUT} output encoding lossy`;
 const POOL = 'signal onProgress threads';
 const SEEK = `${LIMITS} trailing requireEnd signal onProgress colour`;
 
@@ -27,20 +28,17 @@ const ANY = `${DETECTED} deflate64`;
 
 const ONE_SHOTS = { gunzip: 'gzip bgzf', unzlib: 'zlib', inflateRaw: 'raw', decompress: DETECTED };
 const oneShots = [
-  rows('.', { ...ONE_SHOTS, inflate64: 'deflate64' }, { takes: ONE_SHOT, run: drive.callOnce }),
-  rows('./native', ONE_SHOTS, { takes: ONE_SHOT, run: drive.callOnce }),
-  rows(
-    '.',
-    { Decompress: ANY },
-    {
-      takes: ONE_STREAM,
-      differences: [differs.ONE_STREAM],
-      run(Decompress, input, options, { format }) {
-        const codec = new Decompress({ ...options, format });
-        return drive.betweenBuffers(codec.decompress.bind(codec), input);
-      },
+  rows('.', { of: { ...ONE_SHOTS, inflate64: 'deflate64' }, takes: ONE_SHOT, run: drive.callOnce }),
+  rows('./native', { of: ONE_SHOTS, takes: ONE_SHOT, run: drive.callOnce }),
+  rows('.', {
+    of: { Decompress: ANY },
+    takes: ONE_STREAM,
+    differences: [differs.ONE_STREAM],
+    run(Decompress, input, options, { format }) {
+      const codec = new Decompress({ ...options, format });
+      return drive.betweenBuffers(codec.decompress.bind(codec), input);
     },
-  ),
+  }),
 ];
 
 const shapes = Object.entries({
@@ -48,131 +46,72 @@ const shapes = Object.entries({
   './bufread': drive.pull,
   './write': (Shape, input, options) => drive.push((sink) => new Shape(sink, options), input),
 }).flatMap(([entry, run]) => [
-  rows(entry, { MultiGzDecoder: 'gzip bgzf' }, { takes: WHOLE_INPUT, run }),
-  rows(
-    entry,
-    { GzDecoder: 'gzip', ZlibDecoder: 'zlib', DeflateDecoder: 'raw' },
-    { takes: ONE_STREAM, differences: [differs.ONE_STREAM], run },
-  ),
+  rows(entry, { of: { MultiGzDecoder: 'gzip bgzf' }, takes: WHOLE_INPUT, run }),
+  rows(entry, {
+    of: { GzDecoder: 'gzip', ZlibDecoder: 'zlib', DeflateDecoder: 'raw' },
+    takes: ONE_STREAM,
+    differences: [differs.ONE_STREAM],
+    run,
+  }),
 ]);
 
 const NODE_STREAMS = { createGunzip: 'gzip', createInflate: 'zlib', createInflateRaw: 'raw', createUnzip: 'gzip zlib' };
 const streams = [
-  rows(
-    './web',
-    { DecompressionStream: ANY },
-    {
-      takes: `${WHOLE_INPUT} onProgress`,
-      run: (Stream, input, options, { format }) => drive.throughWebStream(new Stream(format, options), input),
-    },
-  ),
-  rows(
-    './web',
-    { decompressChunks: DETECTED },
-    {
-      takes: `${WHOLE_INPUT} onProgress`,
-      run: (decode, input, options) => decode(drive.chunksOf(input), options),
-    },
-  ),
-  rows('./node', NODE_STREAMS, {
+  rows('./web', {
+    of: { DecompressionStream: ANY },
+    takes: `${WHOLE_INPUT} onProgress`,
+    run: (Stream, input, options, { format }) => drive.throughWebStream(new Stream(format, options), input),
+  }),
+  rows('./web', {
+    of: { decompressChunks: DETECTED },
+    takes: `${WHOLE_INPUT} onProgress`,
+    run: (decode, input, options) => decode(drive.chunksOf(input), options),
+  }),
+  rows('./node', {
+    of: NODE_STREAMS,
     takes: `${WHOLE_INPUT} signal`,
     givesChunks: true,
     run: (create, input, options) => drive.throughNodeStream(create(options), input),
   }),
 ];
 
-/** Our index of a file, with a span for each third of a sample. It covers as much of the file as can be decoded. */
-const ourIndexOf = remembered(async (file, { data }) => {
-  const spacing = data.length / 4;
-  const index = await buildIndex(file, { spacing }).catch(() => buildIndex(file, { spacing, trailing: 'ignore' }));
-  return Buffer.from(index.toBytes());
-});
+const asyncOneShot = {
+  of: { gunzipAsync: 'gzip', decompressAsync: 'zlib raw deflate64' },
+  takes: `${ONE_SHOT} ${POOL}`,
+  run: (decode, input, options, { format }) => decode(input, format === 'deflate64' ? { ...options, format } : options),
+};
 
-/** gztool's index is ours without the section of checksums. */
-const gztoolIndexOf = (file, sample) =>
-  ourIndexOf(file, sample).then((ours) => ours.subarray(0, ours.lastIndexOf('flate2ck')));
-
-/** The routes through a call that takes an index. `indexFor(cell)` gives the index as a file. `misfits` are the ways
- * in which it may fail to fit, and `blindSpots` what a read by it cannot see. */
-const INDEX_ROUTES = [
-  { route: 'plain', format: 'gzip' },
-  { route: 'BGZF', format: 'bgzf' },
-  {
-    route: 'our index',
-    format: 'gzip',
-    indexOf: ourIndexOf,
-    misfits: [differs.INDEX_MUST_FIT],
-    blindSpots: [differs.SPANS_NOT_TRAILERS],
-  },
-  {
-    route: "gztool's index",
-    format: 'gzip',
-    indexOf: gztoolIndexOf,
-    misfits: [differs.INDEX_MUST_FIT],
-    blindSpots: [differs.NO_CHECKSUMS],
-  },
-  {
-    route: "bgzip's index",
-    format: 'bgzf',
-    indexOf: bgzipIndexOf,
-    misfits: [differs.INDEX_MUST_FIT, differs.ONLY_BLOCKS],
-  },
-].map(({ indexOf, ...route }) => ({
-  misfits: [],
-  blindSpots: [],
-  ...route,
-  indexFor: ({ input, indexed = input, sample }) => indexOf?.(indexed, sample),
-}));
-
-const withIndex = (options, bytes) => (bytes ? { ...options, index: GzIndex.from(bytes) } : options);
+const gunzipParallelRows = (entry, only) =>
+  INDEX_ROUTES.flatMap(({ route, format, indexOf, misfits }) =>
+    rows(entry, {
+      of: { gunzipParallel: format },
+      route,
+      indexOf,
+      only,
+      takes: `${SEEK} ${FOREIGN} threads`,
+      givesChunks: true,
+      differences: [differs.NEEDS_END_MARKER, ...misfits],
+      run: (decode, input, options, { index }) => decode(input, withIndex(options, index)),
+    }),
+  );
 
 const threads = [
-  ...[
-    ['./thread', 'in place', SHORT],
-    ['./thread', 'in a worker', LONG],
-    ['./thread for browsers', 'with no workers', SHORT],
-  ].map(([entry, route, data]) =>
-    rows(
-      entry,
-      { gunzipAsync: 'gzip', decompressAsync: data === SHORT ? 'zlib raw deflate64' : 'zlib' },
-      {
-        route,
-        data,
-        takes: `${ONE_SHOT} ${POOL}`,
-        run: (decode, input, options, { format }) =>
-          decode(input, format === 'deflate64' ? { ...options, format } : options),
-      },
-    ),
-  ),
-  ...[['./thread', ESSENTIAL], ['./thread for browsers']].flatMap(([entry, only]) =>
-    INDEX_ROUTES.map(({ route, format, indexFor, misfits }) =>
-      rows(
-        entry,
-        { gunzipParallel: format },
-        {
-          route,
-          only,
-          takes: `${SEEK} ${FOREIGN} threads`,
-          givesChunks: true,
-          differences: [differs.NEEDS_END_MARKER, ...misfits],
-          run: async (decode, input, options, cell) => decode(input, withIndex(options, await indexFor(cell))),
-        },
-      ),
-    ),
-  ),
-  rows(
-    './thread',
-    { gunzipFile: 'gzip' },
-    {
-      only: ESSENTIAL,
-      takes: WHOLE_INPUT,
-      async *run(gunzipFile, input, options) {
-        const { output, error } = await reader(gunzipFile(join(folderWith({ input }), 'input'), options), drain);
-        yield output;
-        if (error) throw error;
-      },
+  rows('./thread', { ...asyncOneShot, route: 'in place' }),
+  rows('./thread', { ...asyncOneShot, route: 'in a worker', data: LONG, only: ESSENTIAL }),
+  rows('./thread for browsers', { ...asyncOneShot, route: 'with no workers', only: ESSENTIAL }),
+  gunzipParallelRows('./thread', ESSENTIAL),
+  gunzipParallelRows('./thread for browsers'),
+  rows('./thread', {
+    of: { gunzipFile: 'gzip' },
+    only: ESSENTIAL,
+    takes: `${WHOLE_INPUT} signal`,
+    async *run(gunzipFile, input, { signal, ...options } = {}) {
+      const task = gunzipFile(join(folderWith({ input }), 'input'), options);
+      const { output, error } = await reader(task, drain, { signal });
+      yield output;
+      if (error) throw error;
     },
-  ),
+  }),
 ];
 
 const RANDOM_ACCESS = [differs.NEEDS_END_MARKER, differs.CHECKS_BEFORE_IT_GIVES, differs.REFUSES_AT_OPENING];
@@ -183,42 +122,41 @@ async function* readTwice(file) {
   for (const { start, end } of file.spans()) yield await file.read(start, end - start);
 }
 
-const seek = [
-  ...INDEX_ROUTES.flatMap(({ route, format, indexFor, misfits, blindSpots }) =>
-    [
-      ['chunks', (file) => file.chunks()],
-      ['cached reads', readTwice, ESSENTIAL],
-    ].map(([way, read, only]) =>
-      rows(
-        './seek',
-        { openGzip: format },
-        {
-          route: `${route}, ${way}`,
-          only,
-          takes: SEEK,
-          givesChunks: true,
-          differences: [...blindSpots, ...misfits, ...RANDOM_ACCESS],
-          run: async (open, input, options, cell) =>
-            read(await open(input, { spacing: 1000, ...withIndex(options, await indexFor(cell)) })),
-        },
-      ),
-    ),
-  ),
-  rows(
-    './seek',
-    { buildIndex: 'gzip bgzf' },
-    {
+const openGzipRows = (way, read, only) =>
+  INDEX_ROUTES.flatMap(({ route, format, indexOf, misfits, blindSpots }) =>
+    rows('./seek', {
+      of: { openGzip: format },
+      route: `${route}, ${way}`,
+      indexOf,
+      only,
       takes: SEEK,
-      differences: RANDOM_ACCESS,
-      async run(build, input, options) {
-        const index = await build(input, options);
-        return (await openGzip(input, { index, trailing: options?.trailing, requireEnd: false })).chunks();
-      },
+      givesChunks: true,
+      differences: [...blindSpots, ...misfits, ...RANDOM_ACCESS],
+      run: (open, input, options, { index }) => open(input, { spacing: 1000, ...withIndex(options, index) }).then(read),
+    }),
+  );
+
+const seek = [
+  openGzipRows('chunks', (file) => file.chunks()),
+  openGzipRows('cached reads', readTwice, ESSENTIAL),
+  rows('./seek', {
+    of: { buildIndex: 'gzip bgzf' },
+    takes: SEEK,
+    differences: RANDOM_ACCESS,
+    async run(build, input, options) {
+      const index = await build(input, options);
+      return (await openGzip(input, { index, trailing: options?.trailing, requireEnd: false })).chunks();
     },
-  ),
+  }),
 ];
 
-const filesOf = (input, index) => ({ 'a.gz': input, ...(index && { 'a.gz.gzi': index }) });
+/** Runs the command on a.gz, beside which lies the route's index if it has one. */
+const onFile =
+  (args, expects) =>
+  (_, input, __, { index }) =>
+    drive.command(`${args} @a.gz`, { files: { 'a.gz': input, ...(index && { 'a.gz.gzi': index }) }, ...expects });
+
+const COMMAND_RANDOM_ACCESS = [differs.NEEDS_END_MARKER, differs.CHECKS_BEFORE_IT_GIVES, differs.EXIT_STATUS];
 
 const commands = [
   commandRows('-d', ANY, {
@@ -226,42 +164,33 @@ const commands = [
     differences: [differs.EXIT_STATUS],
     run: (_, stdin, __, { format }) => drive.command(`-d --format ${format}`, { stdin }),
   }),
-  commandRows('-d', 'gzip bgzf', {
+  commandRows('-d', 'gzip', {
     route: 'in place',
     differences: [differs.EXIT_STATUS, differs.NO_PARTIAL_FILE],
-    run: (_, input) => drive.command('-d @a.gz', { files: filesOf(input), result: 'a' }),
+    run: onFile('-d', { result: 'a' }),
   }),
-  commandRows('-t', 'gzip bgzf', {
-    differences: [differs.EXIT_STATUS, differs.NO_OUTPUT],
-    run: (_, input) => drive.command('-t @a.gz', { files: filesOf(input) }),
-  }),
+  commandRows('-dcf', 'gzip', { differences: [differs.PASSES_THROUGH, differs.EXIT_STATUS], run: onFile('-dcf') }),
+  commandRows('-t', 'gzip bgzf', { differences: [differs.EXIT_STATUS, differs.NO_OUTPUT], run: onFile('-t') }),
   commandRows('--index', 'gzip bgzf', {
-    differences: [differs.NEEDS_END_MARKER, differs.CHECKS_BEFORE_IT_GIVES, differs.EXIT_STATUS, differs.NO_OUTPUT],
-    run: (_, input) => drive.command('--index @a.gz', { files: filesOf(input), makes: '.gzi' }),
+    differences: [...COMMAND_RANDOM_ACCESS, differs.NO_OUTPUT],
+    run: onFile('--index', { makes: '.gzi' }),
   }),
-  ...INDEX_ROUTES.flatMap(({ route, format, indexFor, misfits, blindSpots }) => {
-    const running = (args) => async (_, input, __, cell) =>
-      drive.command(`${args} @a.gz`, { files: filesOf(input, await indexFor(cell)) });
-    return [
-      commandRows('-dc -p2', format, {
-        route,
-        only: format === 'bgzf' && ESSENTIAL,
-        differences: [...(route === 'our index' ? blindSpots : []), differs.EXIT_STATUS],
-        run: running('-dc -p2'),
-      }),
-      commandRows('-dc --range', format, {
-        route,
-        differences: [
-          ...blindSpots,
-          ...misfits,
-          differs.NEEDS_END_MARKER,
-          differs.CHECKS_BEFORE_IT_GIVES,
-          differs.EXIT_STATUS,
-        ],
-        run: running('-dc --range 0:'),
-      }),
-    ];
-  }),
+  ...INDEX_ROUTES.flatMap(({ route, format, indexOf, misfits, blindSpots }) => [
+    commandRows('-dc -p2', format, {
+      route,
+      indexOf,
+      only: format === 'bgzf' && ESSENTIAL,
+      // It goes by no index but ours, and decodes as usual if that does not fit.
+      differences: [...(route === 'our index' ? blindSpots : []), differs.EXIT_STATUS],
+      run: onFile('-dc -p2'),
+    }),
+    commandRows('-dc --range', format, {
+      route,
+      indexOf,
+      differences: [...blindSpots, ...misfits, ...COMMAND_RANDOM_ACCESS],
+      run: onFile('-dc --range 0:'),
+    }),
+  ]),
 ];
 
 const C_API = [differs.ONE_STREAM, differs.ZLIB_ERRORS];
@@ -270,87 +199,60 @@ const inflating = (inflate, input, _, { format }) =>
   drive.throughZStream((strm) => z.inflateInit2(strm, drive.windowBitsFor(format)), inflate, input);
 
 const cApi = [
-  rows('./zstream', { inflate: DETECTED }, { differences: C_API, run: inflating }),
-  rows('./compat/pako', { zlibInflate: DETECTED }, { differences: C_API, run: inflating }),
-  rows(
-    './zstream',
-    { uncompress: 'zlib' },
-    {
-      differences: UNCOMPRESS,
-      run: (uncompress, input) => drive.intoBuffer((output, length) => uncompress(output, length, input)),
-    },
-  ),
-  rows(
-    './zstream',
-    { uncompress2: 'zlib' },
-    {
-      differences: UNCOMPRESS,
-      run: (uncompress, input) =>
-        drive.intoBuffer((output, length) => uncompress(output, length, input, { value: input.length })),
-    },
-  ),
-  rows(
-    './zstream',
-    { inflateBack: 'raw' },
-    {
-      differences: C_API,
-      run: (inflateBack, input) =>
-        drive.inOneCall((output) => {
-          const strm = Object.assign(new z.ZStream(), { input, avail_in: input.length });
-          let written = 0;
-          const take = (_, bytes, length) => (output.set(bytes.subarray(0, length), written), (written += length), 0);
-          z.inflateBackInit(strm, 15, new Uint8Array(1 << 15));
-          return [inflateBack(strm, () => 0, null, take, null), written];
-        }),
-    },
-  ),
+  rows('./zstream', { of: { inflate: DETECTED }, differences: C_API, run: inflating }),
+  rows('./compat/pako', { of: { zlibInflate: DETECTED }, differences: C_API, run: inflating }),
+  rows('./zstream', {
+    of: { uncompress: 'zlib' },
+    differences: UNCOMPRESS,
+    run: (uncompress, input) => drive.intoBuffer((output, length) => uncompress(output, length, input)),
+  }),
+  rows('./zstream', {
+    of: { uncompress2: 'zlib' },
+    differences: UNCOMPRESS,
+    run: (uncompress, input) =>
+      drive.intoBuffer((output, length) => uncompress(output, length, input, { value: input.length })),
+  }),
+  rows('./zstream', {
+    of: { inflateBack: 'raw' },
+    differences: C_API,
+    run: drive.throughInflateBack,
+  }),
 ];
 
 const DROP_IN_STREAM = [differs.LENIENT_END, differs.ZLIB_ERRORS];
 const DROP_IN = [...DROP_IN_STREAM, differs.NOTHING_WITH_AN_ERROR];
 
 const dropIns = [
-  rows(
-    './compat/zlib',
-    { gunzipSync: 'gzip', inflateSync: 'zlib', inflateRawSync: 'raw', unzipSync: 'gzip zlib' },
-    {
-      takes: 'dictionary maxOutputLength colour',
-      differences: DROP_IN,
-      run: drive.callOnce,
-    },
-  ),
-  rows(
-    './compat/zlib',
-    { gunzip: 'gzip', inflate: 'zlib', inflateRaw: 'raw', unzip: 'gzip zlib' },
-    {
-      takes: 'dictionary maxOutputLength colour',
-      differences: DROP_IN,
-      run: (decode, input, options = {}) => promisify(decode)(input, options),
-    },
-  ),
-  rows(
-    './compat/zlib',
-    { ...NODE_STREAMS, Gunzip: 'gzip', Inflate: 'zlib', InflateRaw: 'raw', Unzip: 'gzip zlib' },
-    {
-      takes: 'dictionary colour',
-      differences: DROP_IN_STREAM,
-      run: (create, input, options) => drive.throughFlowingStream(create(options), input),
-    },
-  ),
-  rows(
-    './compat/pako',
-    { inflate: 'gzip zlib', inflateRaw: 'raw' },
-    {
-      takes: 'colour',
-      differences: DROP_IN,
-      run: (decode, input, options) => drive.withPakoCodes(() => decode(input, options)),
-    },
-  ),
-  rows(
-    './compat/pako',
-    { Inflate: 'gzip zlib' },
-    { takes: 'colour', differences: DROP_IN, run: drive.throughPakoStream },
-  ),
+  rows('./compat/zlib', {
+    of: { gunzipSync: 'gzip', inflateSync: 'zlib', inflateRawSync: 'raw', unzipSync: 'gzip zlib' },
+    takes: 'dictionary maxOutputLength colour',
+    differences: DROP_IN,
+    run: drive.callOnce,
+  }),
+  rows('./compat/zlib', {
+    of: { gunzip: 'gzip', inflate: 'zlib', inflateRaw: 'raw', unzip: 'gzip zlib' },
+    takes: 'dictionary maxOutputLength colour',
+    differences: DROP_IN,
+    run: (decode, input, options = {}) => promisify(decode)(input, options),
+  }),
+  rows('./compat/zlib', {
+    of: { ...NODE_STREAMS, Gunzip: 'gzip', Inflate: 'zlib', InflateRaw: 'raw', Unzip: 'gzip zlib' },
+    takes: 'dictionary colour',
+    differences: DROP_IN_STREAM,
+    run: (create, input, options) => drive.throughFlowingStream(create(options), input),
+  }),
+  rows('./compat/pako', {
+    of: { inflate: 'gzip zlib', inflateRaw: 'raw' },
+    takes: 'colour',
+    differences: DROP_IN,
+    run: (decode, input, options) => drive.withPakoCodes(() => decode(input, options)),
+  }),
+  rows('./compat/pako', {
+    of: { Inflate: 'gzip zlib' },
+    takes: 'colour',
+    differences: DROP_IN,
+    run: drive.throughPakoStream,
+  }),
 ];
 
 export const DECODERS = [oneShots, shapes, streams, threads, seek, commands, cApi, dropIns].flat(2);

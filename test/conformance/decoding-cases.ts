@@ -9,6 +9,7 @@ import { DICTIONARY, join } from './samples.js';
 // - `follows`, the bytes after the first stream.
 // - `indexed`, the file as it was when an index was made of it. By default that is the input.
 // - `outdatesIndex`, if the change since then is one that makes it another file.
+// - `lacksEndMarker`, `hasInnerPadding` and `isMixed` (BGZF, then other gzip), for the differences that turn on them.
 
 const GZIP = 'gzip bgzf';
 const NOT_GZIP = 'zlib raw deflate64';
@@ -17,6 +18,7 @@ const WITH_DICTIONARY = 'zlib raw';
 
 const ZEROS = new Uint8Array(512);
 const JUNK = utf8('junk');
+const INVALID_TEXT = hex('61 ff 62');
 
 const gives = (bytes, as) => ({ bytes, as });
 /** Without an `offset`, every row must report the one that a stream does. */
@@ -35,27 +37,26 @@ function whatFollows({ file, data, checksumAt, compress }) {
   const trails = (skipped = 0) => fails('TRAILING_DATA', data, file.length + skipped);
   const cut = (length) => fails('TRUNCATED', data, file.length + length);
   const damaged = fails('BAD_CHECKSUM', twice);
+  const stale = (indexed) => ({ indexed, outdatesIndex: true });
 
   // prettier-ignore
   const table = [
-    // What follows              Its bytes                   Formats   'padding'    'reject'   'ignore'
-    ['nothing',                  EMPTY,                      '',       one,         one,       one],
-    ['zeros',                    ZEROS,                      '',       one,         trails(),  one],
-    ['a line break',             utf8('\r\n'),               '',       one,         trails(),  one],
-    ['junk',                     JUNK,                       '',       trails(),    trails(),  one],
-    ['zeros and junk',           join(ZEROS, JUNK),          '',       trails(512), trails(),  one],
-    ['another stream',           file,                       NOT_GZIP, trails(),    trails(),  one],
-    ['another member',           file,                       GZIP,     both,        both,      both],
-    ['a plain member',           compress(),                 'bgzf',   both,        both,      both],
-    ['zeros and another member', join(ZEROS, file),          GZIP,     both,        trails(),  one],
-    ['a damaged member',         flipped(file, checksumAt),  GZIP,     damaged,     damaged,   damaged],
-    ['a cut header',             hex('1f 8b 08'),            GZIP,     cut(3),      cut(3),    cut(3)],
-    ['a lone 1f',                hex('1f'),                  GZIP,     cut(1),      cut(1),    one],
+    // What follows              Its bytes                  Formats   'padding'    'reject'  'ignore'
+    ['nothing',                  EMPTY,                     '',       one,         one,      one],
+    ['zeros',                    ZEROS,                     '',       one,         trails(), one],
+    ['a line break',             utf8('\r\n'),              '',       one,         trails(), one],
+    ['junk',                     JUNK,                      '',       trails(),    trails(), one],
+    ['zeros and junk',           join(ZEROS, JUNK),         '',       trails(512), trails(), one],
+    ['another stream',           file,                      NOT_GZIP, trails(),    trails(), one],
+    ['another member',           file,                      GZIP,     both,        both,     both],
+    ['a plain member',           compress(),                'bgzf',   both,        both,     both,    { isMixed: true }],
+    ['zeros and another member', join(ZEROS, file),         GZIP,     both,        trails(), one,     { hasInnerPadding: true }],
+    ['a damaged member',         flipped(file, checksumAt), GZIP,     damaged,     damaged,  damaged, stale(join(file, file))],
+    ['a cut header',             hex('1f 8b 08'),           GZIP,     cut(3),      cut(3),   cut(3),  stale(file)],
+    ['a lone 1f',                hex('1f'),                 GZIP,     cut(1),      cut(1),   one],
   ];
-  return table.flatMap(([what, follows, formats, padding, reject, ignore]) => {
-    const shared = { formats, follows, input: join(file, follows) };
-    if (ignore === damaged) Object.assign(shared, { indexed: join(file, file), outdatesIndex: true });
-    if (ignore.error === 'TRUNCATED') Object.assign(shared, { indexed: file, outdatesIndex: true });
+  return table.flatMap(([what, follows, formats, padding, reject, ignore, facts]) => {
+    const shared = { formats, follows, input: join(file, follows), ...facts };
     return [
       { ...shared, name: `followed by ${what}`, expected: padding },
       { ...shared, name: `followed by ${what}, 'reject'`, options: { trailing: 'reject' }, expected: reject },
@@ -95,10 +96,19 @@ function cuts({ file, data, lastBlock, endMarkerAt, decodeCut }) {
   ];
 }
 
-function damage({ file, data, lastBlock, checksumAt }) {
+function damage({ format, file, data, lastBlock, checksumAt }) {
   const badChecksum = { formats: CHECKSUMMED, input: flipped(file, checksumAt), indexed: file, outdatesIndex: true };
   const reservedBlockType = file.with(lastBlock.at, file[lastBlock.at] | 0b110);
+  // This byte is zlib's check of its header, and gzip's method.
+  const badHeader = flipped(file, format === 'zlib' ? 1 : 2);
   return [
+    {
+      name: 'a bad header',
+      formats: CHECKSUMMED,
+      input: badHeader,
+      indexed: file,
+      expected: fails('BAD_HEADER', EMPTY),
+    },
     {
       name: 'a bad block',
       input: reservedBlockType,
@@ -170,6 +180,18 @@ function otherOptions({ format, data, compress }) {
   const smallWindow = { formats: 'gzip zlib raw', options: { windowBits: 9 } };
   return [
     { name: 'encoding', options: { encoding: 'utf-8' }, expected: gives(data, 'text') },
+    {
+      name: 'invalid text',
+      input: compress({}, INVALID_TEXT),
+      options: { encoding: 'utf-8' },
+      expected: { ...fails('BAD_DATA', INVALID_TEXT), orFewer: true },
+    },
+    {
+      name: 'invalid text, lossy',
+      input: compress({}, INVALID_TEXT),
+      options: { encoding: 'utf-8', lossy: true },
+      expected: gives(utf8('a\ufffdb'), 'text'),
+    },
     { name: 'an unknown option', options: { colour: 'red' }, expected: gives(data) },
     {
       name: 'a dictionary',
@@ -190,7 +212,6 @@ function otherOptions({ format, data, compress }) {
     {
       name: 'a window that is too small',
       ...smallWindow,
-      formats: 'gzip raw',
       expected: { ...fails('BAD_DATA', data), orFewer: true },
     },
   ];
@@ -247,6 +268,10 @@ export const ESSENTIAL = [
   'a bad checksum',
   'a bad checksum, unverified',
   'maxOutput one short',
+  'output one short',
+  'encoding',
+  'a dictionary',
+  'a window that is too small',
   'aborted just after the call',
   'aborted at its first output',
   'misuse: {"maxOutput":-1}',

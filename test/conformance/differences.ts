@@ -1,10 +1,13 @@
 import { EMPTY } from '../support/data.js';
+import { join } from './samples.js';
 
 // Where a row departs from the cases on purpose. `instead(expected, cell)` gives the outcome that is right for such a
 // row, or a list of them, or nothing if the difference does not touch that cell.
 
 const isMisuse = (error) => error === 'TypeError' || error === 'RangeError';
 const isFault = (error) => error && error !== 'AbortError' && !isMisuse(error);
+const isInFrame = (error) => error === 'BAD_HEADER' || error === 'BAD_CHECKSUM';
+const startsMember = (bytes) => bytes[0] === 0x1f && bytes[1] === 0x8b;
 const isGzip = (format) => format === 'gzip' || format === 'bgzf';
 
 export const ONE_STREAM = {
@@ -14,6 +17,9 @@ export const ONE_STREAM = {
 
 // Random access.
 
+const orBadIndex = (expected) => [expected, { bytes: expected.bytes, orFewer: true, error: 'BAD_INDEX' }];
+const orAsIndexed = (expected, { indexed, sample }) => [expected, { bytes: sample.decodeCut(indexed) }];
+
 export const NEEDS_END_MARKER = {
   reason: 'BGZF that is cut between two blocks is valid gzip, so only its end marker shows that it is whole.',
   instead: ({ bytes }, { lacksEndMarker, options }) =>
@@ -22,8 +28,7 @@ export const NEEDS_END_MARKER = {
 
 export const INDEX_MUST_FIT = {
   reason: 'An index of the file as it once was may be refused, in place of reading the file as it is.',
-  instead: (expected, { outdatesIndex }) =>
-    outdatesIndex && [expected, { bytes: expected.bytes, orFewer: true, error: 'BAD_INDEX' }],
+  instead: (expected, { outdatesIndex }) => outdatesIndex && orBadIndex(expected),
 };
 
 export const CHECKS_BEFORE_IT_GIVES = {
@@ -32,38 +37,31 @@ export const CHECKS_BEFORE_IT_GIVES = {
 };
 
 export const REFUSES_AT_OPENING = {
-  reason:
-    'The size of the data and what follows it are known at opening. An index without checksums may learn the second later.',
-  instead: (expected, { follows, row }) =>
-    (expected.error === 'OUTPUT_LIMIT' ||
-      (expected.error === 'TRAILING_DATA' && !row.differences.includes(NO_CHECKSUMS) && !follows.includes(0x8b))) && {
-      ...expected,
-      bytes: EMPTY,
-    },
+  reason: 'The size of the data is known at opening, and so is what follows it, unless the index is without checksums.',
+  instead(expected, { row, hasInnerPadding }) {
+    const seesTrailing = !row.differences.includes(NO_CHECKSUMS) && !hasInnerPadding;
+    const isKnown = expected.error === 'OUTPUT_LIMIT' || (expected.error === 'TRAILING_DATA' && seesTrailing);
+    return isKnown && { ...expected, bytes: EMPTY };
+  },
 };
 
-const orAsIndexed = (expected, { indexed, sample }) => [expected, { bytes: sample.decodeCut(indexed) }];
-
 export const SPANS_NOT_TRAILERS = {
-  reason: "Our index has a checksum for each span, which may stand in for the members' trailers.",
-  instead: (expected, cell) => expected.error === 'BAD_CHECKSUM' && !cell.outdatesIndex && orAsIndexed(expected, cell),
+  reason: "Our index has a checksum for each span, which may stand in for the members' headers and trailers.",
+  instead: (expected, cell) => isInFrame(expected.error) && !cell.outdatesIndex && orAsIndexed(expected, cell),
 };
 
 export const NO_CHECKSUMS = {
   reason: "With gztool's index a read is not verified, and damage cannot be told from an index of another file.",
   instead(expected, cell) {
-    if (expected.error === 'BAD_CHECKSUM') return orAsIndexed(expected, cell);
+    if (isInFrame(expected.error)) return orAsIndexed(expected, cell);
     return expected.error === 'BAD_DATA' && [expected, { ...expected, error: 'BAD_INDEX' }];
   },
 };
 
 export const ONLY_BLOCKS = {
-  reason: "bgzip's index can describe only one run of BGZF blocks, so it does not fit a file with other members.",
-  instead: (expected, { name }) =>
-    /plain member|zeros and another member/.test(name) && [
-      expected,
-      { bytes: expected.bytes, orFewer: true, error: 'BAD_INDEX' },
-    ],
+  reason: "bgzip's index can describe only one run of BGZF blocks, so it does not fit a file with anything else.",
+  instead: (expected, { hasInnerPadding, isMixed }) =>
+    (hasInnerPadding || isMixed || expected.error === 'BAD_HEADER') && orBadIndex(expected),
 };
 
 // The command.
@@ -74,6 +72,14 @@ export const EXIT_STATUS = {
     expected.error === 'TRAILING_DATA'
       ? { bytes: expected.bytes, error: 'status 2' }
       : expected.error && { ...expected, error: 'status 1' },
+};
+
+export const PASSES_THROUGH = {
+  reason: 'Like `zcat -f`, it copies whatever does not start a member, padding included.',
+  instead(_, { input, follows, hasInnerPadding, sample }) {
+    if (!startsMember(input)) return { bytes: input };
+    return follows && !startsMember(follows) && !hasInnerPadding && { bytes: join(sample.data, follows) };
+  },
 };
 
 export const FLAGS = {
@@ -127,7 +133,7 @@ export const UNCOMPRESS_ERRORS = {
   instead: (expected) => expected.error && { bytes: expected.bytes, error: 'Z_DATA_ERROR' },
 };
 
-export const ZLIB_OPTIONS = {
+export const ZLIB_LEVELS = {
   reason: "zlib's levels end at 9.",
   instead: (_, { options }) => options?.level > 9 && { bytes: EMPTY, error: 'RangeError' },
 };

@@ -77,6 +77,19 @@ export const throughZStream = (init, step, input) =>
     return [init(strm) || step(strm, z.Z_FINISH), strm.total_out];
   });
 
+export const throughInflateBack = (inflateBack, input) =>
+  inOneCall((output) => {
+    const strm = Object.assign(new z.ZStream(), { input, avail_in: input.length });
+    let written = 0;
+    function take(_, bytes, length) {
+      output.set(bytes.subarray(0, length), written);
+      written += length;
+      return 0;
+    }
+    z.inflateBackInit(strm, 15, new Uint8Array(1 << 15));
+    return [inflateBack(strm, () => 0, null, take, null), written];
+  });
+
 /** For `compress` and `uncompress`. */
 export const intoBuffer = (call) =>
   inOneCall((output) => {

@@ -8,7 +8,7 @@ import { commandRows, rows } from './cell.js';
 import * as differs from './differences.js';
 import * as drive from './drivers.js';
 import { ESSENTIAL } from './encoding-cases.js';
-import { REPEATED, SHORT } from './samples.js';
+import { REPEATED } from './samples.js';
 
 // Every way to encode. `rows` in cell.ts says what the fields mean.
 
@@ -23,31 +23,30 @@ const ANY = 'gzip zlib raw';
 
 const ONE_SHOTS = { gzip: 'gzip', zlib: 'zlib', deflateRaw: 'raw' };
 const oneShots = [
-  rows('.', ONE_SHOTS, { takes: ONE_SHOT, run: drive.callOnce }),
-  rows('./seek', { bgzip: 'bgzf' }, { takes: ONE_SHOT, run: drive.callOnce }),
-  rows('./native', ONE_SHOTS, {
+  rows('.', { of: ONE_SHOTS, takes: ONE_SHOT, run: drive.callOnce }),
+  rows('./seek', { of: { bgzip: 'bgzf' }, takes: ONE_SHOT, run: drive.callOnce }),
+  rows('./native', {
+    of: ONE_SHOTS,
     takes: ONE_SHOT,
     differences: [differs.HOST_BYTES, differs.OURS_MAY_FIT],
     run: drive.callOnce,
   }),
-  rows(
-    '.',
-    { Compress: ANY },
-    {
-      takes: STREAM,
-      run(Compress, input, options, { format }) {
-        const codec = new Compress({ ...options, format });
-        return drive.betweenBuffers(codec.compress.bind(codec), input);
-      },
+  rows('.', {
+    of: { Compress: ANY },
+    takes: STREAM,
+    run(Compress, input, options, { format }) {
+      const codec = new Compress({ ...options, format });
+      return drive.betweenBuffers(codec.compress.bind(codec), input);
     },
-  ),
+  }),
 ];
 
 const SHAPES = { GzEncoder: 'gzip', ZlibEncoder: 'zlib', DeflateEncoder: 'raw' };
 const shapes = [
-  rows('./read', SHAPES, { takes: STREAM, run: drive.pull }),
-  rows('./bufread', SHAPES, { takes: STREAM, run: drive.pull }),
-  rows('./write', SHAPES, {
+  rows('./read', { of: SHAPES, takes: STREAM, run: drive.pull }),
+  rows('./bufread', { of: SHAPES, takes: STREAM, run: drive.pull }),
+  rows('./write', {
+    of: SHAPES,
     takes: STREAM,
     run: (Shape, input, options) => drive.push((sink) => new Shape(sink, options), input),
   }),
@@ -55,37 +54,28 @@ const shapes = [
     read: (Builder, input, options) => new Builder().read(input, options),
     bufRead: (Builder, input, options) => new Builder().bufRead(input, options),
     write: (Builder, input, options) => drive.push((sink) => new Builder().write(sink, options), input),
-  }).map(([route, run]) => rows('.', { GzBuilder: 'gzip' }, { route, takes: STREAM, run })),
+  }).map(([route, run]) => rows('.', { of: { GzBuilder: 'gzip' }, route, takes: STREAM, run })),
 ];
 
 const NODE_STREAMS = { createGzip: 'gzip', createDeflate: 'zlib', createDeflateRaw: 'raw' };
 const nodeStream = (create, input, options) => drive.throughNodeStream(create(options), input);
 const streams = [
-  rows(
-    './web',
-    { CompressionStream: ANY },
-    {
-      takes: `${STREAM} onProgress`,
-      run: (Stream, input, options, { format }) => drive.throughWebStream(new Stream(format, options), input),
-    },
-  ),
-  rows(
-    './web',
-    { compressChunks: ANY },
-    {
-      takes: `${STREAM} onProgress`,
-      run: (encode, input, options, { format }) => encode(drive.chunksOf(input), { ...options, format }),
-    },
-  ),
-  rows(
-    './seek',
-    { BgzipStream: 'bgzf' },
-    {
-      takes: `${STREAM} onProgress`,
-      run: (Stream, input, options) => drive.throughWebStream(new Stream(options), input),
-    },
-  ),
-  rows('./node', NODE_STREAMS, { takes: `${STREAM} signal`, run: nodeStream }),
+  rows('./web', {
+    of: { CompressionStream: ANY },
+    takes: `${STREAM} onProgress`,
+    run: (Stream, input, options, { format }) => drive.throughWebStream(new Stream(format, options), input),
+  }),
+  rows('./web', {
+    of: { compressChunks: ANY },
+    takes: `${STREAM} onProgress`,
+    run: (encode, input, options, { format }) => encode(drive.chunksOf(input), { ...options, format }),
+  }),
+  rows('./seek', {
+    of: { BgzipStream: 'bgzf' },
+    takes: `${STREAM} onProgress`,
+    run: (Stream, input, options) => drive.throughWebStream(new Stream(options), input),
+  }),
+  rows('./node', { of: NODE_STREAMS, takes: `${STREAM} signal`, run: nodeStream }),
 ];
 
 const inFormat = (options, format) => ({
@@ -93,48 +83,37 @@ const inFormat = (options, format) => ({
   ...(format === 'bgzf' ? { bgzf: true } : format !== 'gzip' && { format }),
 });
 
-const threads = [
-  ...[
-    ['./thread', 'in place', SHORT],
-    ['./thread', 'in workers', REPEATED],
-    ['./thread for browsers', 'with no workers', SHORT],
-  ].flatMap(([entry, route, data]) => {
-    const shared = { route, data, differences: [differs.PARALLEL_BYTES] };
-    return [
-      rows(
-        entry,
-        { gzipParallel: 'gzip bgzf', compressAsync: data === SHORT ? 'zlib raw' : 'zlib' },
-        {
-          ...shared,
-          takes: `${ONE_SHOT} ${POOL}`,
-          run: (encode, input, options, { format }) => encode(input, inFormat(options, format)),
-        },
-      ),
-      rows(
-        entry,
-        { ParallelGzipStream: data === SHORT ? 'gzip bgzf' : 'gzip' },
-        {
-          ...shared,
-          takes: `${STREAM} ${POOL}`,
-          run: (Stream, input, options, { format }) =>
-            drive.throughWebStream(new Stream(inFormat(options, format)), input),
-        },
-      ),
-    ];
+const parallelRows = (entry, row) => [
+  ...rows(entry, {
+    of: { gzipParallel: 'gzip bgzf', compressAsync: 'zlib raw' },
+    ...row,
+    takes: `${ONE_SHOT} ${POOL}`,
+    differences: [differs.PARALLEL_BYTES],
+    run: (encode, input, options, { format }) => encode(input, inFormat(options, format)),
   }),
-  rows(
-    './thread',
-    { gzipFile: 'gzip' },
-    {
-      only: ESSENTIAL,
-      takes: STREAM,
-      async run(gzipFile, input, options) {
-        const path = join(temporaryFolder(), 'output');
-        await writer(gzipFile(path, options), (sink) => sink.write(input));
-        return readFileSync(path);
-      },
+  ...rows(entry, {
+    of: { ParallelGzipStream: 'gzip bgzf' },
+    ...row,
+    takes: `${STREAM} ${POOL}`,
+    differences: [differs.PARALLEL_BYTES],
+    run: (Stream, input, options, { format }) => drive.throughWebStream(new Stream(inFormat(options, format)), input),
+  }),
+];
+
+const threads = [
+  parallelRows('./thread', { route: 'in place' }),
+  parallelRows('./thread', { route: 'in workers', data: REPEATED, only: ESSENTIAL }),
+  parallelRows('./thread for browsers', { route: 'with no workers', only: ESSENTIAL }),
+  rows('./thread', {
+    of: { gzipFile: 'gzip' },
+    only: ESSENTIAL,
+    takes: STREAM,
+    async run(gzipFile, input, options) {
+      const path = join(temporaryFolder(), 'output');
+      await writer(gzipFile(path, options), (sink) => sink.write(input));
+      return readFileSync(path);
     },
-  ),
+  }),
 ];
 
 const flagsFor = ({ level = 6, rsyncable } = {}, format) =>
@@ -153,30 +132,24 @@ const commands = [
 ];
 
 const cApi = [
-  rows(
-    './zstream',
-    { deflate: ANY },
-    {
-      run: (deflate, input, _, { format }) =>
-        drive.throughZStream(
-          (strm) => z.deflateInit2(strm, 6, z.Z_DEFLATED, drive.windowBitsFor(format), 8, 0),
-          deflate,
-          input,
-        ),
-    },
-  ),
-  rows(
-    './zstream',
-    { compress: 'zlib', compress2: 'zlib' },
-    {
-      run: (compress, input) => drive.intoBuffer((output, length) => compress(output, length, input, input.length, 6)),
-    },
-  ),
+  rows('./zstream', {
+    of: { deflate: ANY },
+    run: (deflate, input, _, { format }) =>
+      drive.throughZStream(
+        (strm) => z.deflateInit2(strm, 6, z.Z_DEFLATED, drive.windowBitsFor(format), 8, 0),
+        deflate,
+        input,
+      ),
+  }),
+  rows('./zstream', {
+    of: { compress: 'zlib', compress2: 'zlib' },
+    run: (compress, input) => drive.intoBuffer((output, length) => compress(output, length, input, input.length, 6)),
+  }),
 ];
 
 const NODE_ZLIB = {
   takes: `${AS_IN_ZLIB} colour`,
-  differences: [differs.UNIX_HEADER, differs.ZLIB_OPTIONS, differs.IGNORES_GZIP_DICTIONARY],
+  differences: [differs.UNIX_HEADER, differs.ZLIB_LEVELS, differs.IGNORES_GZIP_DICTIONARY],
 };
 const NODE_ZLIB_ONE_SHOT = {
   takes: `${NODE_ZLIB.takes} maxOutputLength`,
@@ -184,37 +157,31 @@ const NODE_ZLIB_ONE_SHOT = {
 };
 const PAKO = {
   takes: `${AS_IN_ZLIB} colour`,
-  differences: [differs.UNIX_HEADER, differs.ZLIB_OPTIONS, differs.PAKO_MISUSE],
+  differences: [differs.UNIX_HEADER, differs.ZLIB_LEVELS, differs.PAKO_MISUSE],
 };
 
 const dropIns = [
-  rows(
-    './compat/zlib',
-    { gzipSync: 'gzip', deflateSync: 'zlib', deflateRawSync: 'raw' },
-    { ...NODE_ZLIB_ONE_SHOT, run: drive.callOnce },
-  ),
-  rows(
-    './compat/zlib',
-    { gzip: 'gzip', deflate: 'zlib', deflateRaw: 'raw' },
-    {
-      ...NODE_ZLIB_ONE_SHOT,
-      run: (encode, input, options = {}) => promisify(encode)(input, options),
-    },
-  ),
-  rows(
-    './compat/zlib',
-    { ...NODE_STREAMS, Gzip: 'gzip', Deflate: 'zlib', DeflateRaw: 'raw' },
-    { ...NODE_ZLIB, run: nodeStream },
-  ),
-  rows(
-    './compat/pako',
-    { gzip: 'gzip', deflate: 'zlib', deflateRaw: 'raw' },
-    {
-      ...PAKO,
-      run: (encode, input, options) => drive.withPakoCodes(() => encode(input, options)),
-    },
-  ),
-  rows('./compat/pako', { Deflate: 'zlib' }, { ...PAKO, run: drive.throughPakoStream }),
+  rows('./compat/zlib', {
+    of: { gzipSync: 'gzip', deflateSync: 'zlib', deflateRawSync: 'raw' },
+    ...NODE_ZLIB_ONE_SHOT,
+    run: drive.callOnce,
+  }),
+  rows('./compat/zlib', {
+    of: { gzip: 'gzip', deflate: 'zlib', deflateRaw: 'raw' },
+    ...NODE_ZLIB_ONE_SHOT,
+    run: (encode, input, options = {}) => promisify(encode)(input, options),
+  }),
+  rows('./compat/zlib', {
+    of: { ...NODE_STREAMS, Gzip: 'gzip', Deflate: 'zlib', DeflateRaw: 'raw' },
+    ...NODE_ZLIB,
+    run: nodeStream,
+  }),
+  rows('./compat/pako', {
+    of: { gzip: 'gzip', deflate: 'zlib', deflateRaw: 'raw' },
+    ...PAKO,
+    run: (encode, input, options) => drive.withPakoCodes(() => encode(input, options)),
+  }),
+  rows('./compat/pako', { of: { Deflate: 'zlib' }, ...PAKO, run: drive.throughPakoStream }),
 ];
 
 export const ENCODERS = [oneShots, shapes, streams, threads, commands, cApi, dropIns].flat(2);

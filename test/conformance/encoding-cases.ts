@@ -14,8 +14,17 @@ const NOISE = noise(66_000);
 const RESTARTING = prose(40_000);
 const withRestart = remembered((data) => join(data, RESTARTING));
 
-/** A few cases, for the rows that are too slow for all. */
-export const ESSENTIAL = ['no data', 'level 1', 'a header', 'misuse: {"level":13}'];
+/** One case of each kind, for the rows that are too slow for all. */
+export const ESSENTIAL = [
+  'no data',
+  'level 1',
+  'a dictionary',
+  'a header',
+  'rsyncable',
+  'maxOutputLength one short',
+  'aborted just after the call',
+  'misuse: {"level":13}',
+];
 
 /** `usual` is what the row makes of `data` without options. */
 export function encodingCases(data, usual) {

@@ -92,7 +92,7 @@ export const sampleOf = remembered((format, data) => {
     format,
     data,
     ...(format === 'bgzf' ? bgzf(data) : oneStream(data, compress, ...frame)),
-    compress: (options) => compress(data, options),
+    compress: (options, other = data) => compress(other, options),
     decodeCut: (cut) => decode(cut, { finishFlush: zlib.constants.Z_SYNC_FLUSH }),
   };
 });
