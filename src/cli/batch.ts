@@ -106,7 +106,7 @@ export class Batch {
     const flags = constants.O_RDONLY | (isFound ? constants.O_NOFOLLOW : 0);
     const isNamedGzip = !command.force && compressedSuffix(name, command);
     if (command.writesIndex && found.isFile() && (isNamedGzip || (await withInput(name, flags, isGzip))))
-      return await this.writeIndex(name);
+      return await this.writeIndex(name, flags);
     const objection = isInPlace && objectionToReplacing(found, command.force);
     if (objection) return reporter.warn(`${name} ${objection}`);
     const target = isInPlace ? this.targetFor(name) : '';
@@ -114,12 +114,12 @@ export class Batch {
 
     if (!isInPlace) return await withInput(name, flags, (input) => this.stream(input));
     if ((await withInput(name, flags, (input) => this.replace(input, target))) && command.writesIndex)
-      await this.writeIndex(target);
+      await this.writeIndex(target, flags);
   }
 
-  private writeIndex(name: string): Promise<void> {
+  private writeIndex(name: string, flags: number): Promise<void> {
     const { command, reporter } = this;
-    return withInput(name, constants.O_RDONLY, async (input) => {
+    return withInput(name, flags, async (input) => {
       const index = await indexOf(input, reporter);
       const path = indexPath(name, index.format);
       const output = new PendingFile(path, this.signals, reporter);

@@ -1,12 +1,12 @@
 import { Cutter } from '../deflate/encode/cutter.js';
 import { Deflater } from '../deflate/encode/deflater.js';
 import type { Geometry } from '../deflate/encode/geometry.js';
-import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
+import type { Settings } from '../deflate/encode/levels.js';
 import { type Resources, sharedResources } from '../deflate/encode/resources.js';
 import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { type Lifetime, succeed } from '../io/lifetime.js';
-import { type DeflateOptions, type Format, refuseGzipDictionary } from './options.js';
+import { type Format, refuseGzipDictionary } from './options.js';
 
 /** Writes what a format puts around the DEFLATE data. */
 export interface Framer {
@@ -36,10 +36,6 @@ export interface EncoderConfig {
   readonly rsyncable: boolean;
   /** For gzip: the header, but for what depends on the level. */
   readonly header: readonly number[];
-}
-
-export function settingsOf({ level = Level.Default, strategy = 'default' }: DeflateOptions): Settings {
-  return settingsFor(level, strategy);
 }
 
 /** The one encoder: header, body and trailer, for whichever format `frame` writes. */

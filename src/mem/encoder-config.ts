@@ -1,5 +1,6 @@
 import { DEFAULT_MEM_LEVEL, geometryOf, MAX_MEM_LEVEL } from '../deflate/encode/geometry.js';
-import { type EncoderConfig, settingsOf } from '../frame/encoder.js';
+import { Level, type Settings, settingsFor } from '../deflate/encode/levels.js';
+import type { EncoderConfig } from '../frame/encoder.js';
 import {
   type AllocatorOption,
   copyDictionary,
@@ -25,6 +26,10 @@ const FOREIGN_TO_GZIP: ForeignOptions = {
   mtime: 'header: { mtime }',
 };
 const FORMATS: readonly Format[] = ['raw', 'zlib', 'gzip'];
+
+export function settingsOf({ level = Level.Default, strategy = 'default' }: DeflateOptions): Settings {
+  return settingsFor(level, strategy);
+}
 
 /** Every entry point that compresses turns its caller's options into a config here, and passes that down. */
 export function encoderConfig(format: Format, options: DeflateOptions & GzipOptions = {}): EncoderConfig {

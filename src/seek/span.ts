@@ -165,13 +165,13 @@ export async function checkSpan(source: CheckedSource, plan: SpanPlan, trailing:
   return sums;
 }
 
-/** A span too long to hold is decoded twice: to check it, then to deliver the pages that are still the same. */
+/** A span too long to hold is decoded twice: to check it, then to deliver the pages that are still the same. Each is valid until the next. */
 export async function* decodeLongSpan(source: CheckedSource, plan: SpanPlan, trailing: TrailingRule): Chunks {
   const sums = await checkSpan(source, plan, trailing);
   let count = 0;
   for await (const page of uncheckedPages(source, plan, trailing)) {
     if (crc32(page) !== sums[count++])
       throw new FlateError('BAD_SOURCE', 'the file changed while it was read: open it again', plan.compressedStart);
-    if (page.length) yield page.slice();
+    if (page.length) yield page;
   }
 }

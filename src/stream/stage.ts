@@ -49,7 +49,7 @@ export class CodecStage implements Stage {
       let stop: Stop | undefined;
       try {
         stop = codec.run(io, sliceEnd >= length ? flush : Flush.None);
-        isDone = stop === Stop.End || (stop === Stop.NeedInput && sliceEnd >= length);
+        isDone = stop === Stop.End || stop === Stop.Paused || (stop === Stop.NeedInput && sliceEnd >= length);
       } finally {
         // Also after a data error: bytes decoded before it come first.
         if (io.written && (isDone || stop !== Stop.NeedInput || isTurnOver())) {

@@ -1,11 +1,11 @@
 import type { Transform, TransformOptions } from 'node:stream';
+import type { Settings } from '../../deflate/encode/levels.js';
+import { checkIntact, toBytes } from '../../io/arguments.js';
+import { Flush, NO_BYTES } from '../../io/codec.js';
+import { FlateError } from '../../io/error.js';
+import type { StreamCodec } from '../../mem/stream-codec.js';
 import { nextTurn, Wakeup } from '../event-loop.js';
 import { CodecStage, type Stage } from '../stage.js';
-import type { Settings } from '../../deflate/encode/levels.js';
-import type { Encoder } from '../../frame/encoder.js';
-import { checkIntact, toBytes } from '../../io/arguments.js';
-import { type Codec, Flush, NO_BYTES } from '../../io/codec.js';
-import { FlateError } from '../../io/error.js';
 
 /** How a stream works, as far as node:zlib's options and its two imitations differ. */
 export interface DriverOptions {
@@ -51,7 +51,7 @@ export class TransformDriver {
 
   constructor(
     private readonly stream: Transform,
-    readonly codec: Codec,
+    readonly codec: StreamCodec,
     private readonly options: DriverOptions,
   ) {
     this.stage = new CodecStage(codec, options.chunkSize);
@@ -147,7 +147,7 @@ export class TransformDriver {
     } else if (codec.totalIn - totalIn < length) {
       throw new FlateError('FINISHED', 'the stream is finished: call reset() to write another', codec.totalIn);
     }
-    if (settings) (codec as Partial<Encoder>).configure?.(settings);
+    if (settings) codec.configure?.(settings);
     this.isWorking = false;
     if (this.owesReset) this.reset();
   }

@@ -1,15 +1,15 @@
 import { Buffer } from 'node:buffer';
 import { finished, Transform } from 'node:stream';
-import { ignore, nextTurn } from '../event-loop.js';
-import { gzipHeaderOf } from '../../mem/decoders.js';
-import type { FlushMode } from '../../mem/in-memory.js';
 import type { Settings, Strategy } from '../../deflate/encode/levels.js';
-import { settingsOf } from '../../frame/encoder.js';
 import type { DeflateOptions } from '../../frame/options.js';
 import type { GzHeader } from '../../gz/header-fields.js';
 import { checkInteger } from '../../io/arguments.js';
-import { type Codec, Flush } from '../../io/codec.js';
+import { Flush } from '../../io/codec.js';
 import { BUFFER_SIZE } from '../../io/traits.js';
+import { settingsOf } from '../../mem/encoder-config.js';
+import type { FlushMode } from '../../mem/in-memory.js';
+import type { StreamCodec } from '../../mem/stream-codec.js';
+import { ignore, nextTurn } from '../event-loop.js';
 import { BYTES_ONLY, TransformDriver } from './driver.js';
 import { codecOptionsOf, flushOf, type StreamOptions } from './options.js';
 
@@ -30,7 +30,7 @@ export class FlateTransform extends Transform {
   private starvedAt: number = -1;
 
   /** @internal */
-  constructor(codec: Codec, options: StreamOptions | undefined) {
+  constructor(codec: StreamCodec, options: StreamOptions | undefined) {
     const { flush = 'none', finishFlush = 'finish', chunkSize = BUFFER_SIZE, ...rest } = options ?? {};
     const flushes = { flush: flushOf(flush), finishFlush: flushOf(finishFlush) };
     checkInteger(chunkSize, 'chunkSize', MIN_CHUNK_SIZE);
@@ -51,7 +51,7 @@ export class FlateTransform extends Transform {
 
   /** When decoding gzip: the current member's header, once it is complete. */
   get header(): GzHeader | undefined {
-    return gzipHeaderOf(this.driver.codec);
+    return this.driver.codec.header;
   }
 
   /** Makes all that was written so far decodable. The default mode is `'sync'`; node:zlib's numbers work too. */

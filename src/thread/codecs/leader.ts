@@ -2,7 +2,7 @@ import { Limit } from '../../deflate/format.js';
 import type { DecoderConfig } from '../../frame/decoder.js';
 import { JoiningDeframer } from '../../gz/seams.js';
 import type { OwnedBytes } from '../../io/arguments.js';
-import { Flush, NO_BYTES, Stop, type Transfer } from '../../io/codec.js';
+import { Flush, NO_BYTES } from '../../io/codec.js';
 import { StreamDecoder } from '../../mem/stream-decoder.js';
 import type { Resumption } from '../../seek/indexes/gztool.js';
 import type { CheckedSource } from '../../seek/source.js';
@@ -15,13 +15,6 @@ export interface DecodedPart {
   offset: number;
   output: OwnedBytes;
   end: PartEnd;
-}
-
-class PausingDecoder extends StreamDecoder {
-  override run(io: Transfer, flush: Flush): Stop {
-    const stop = super.run(io, flush);
-    return stop === Stop.Paused ? Stop.End : stop;
-  }
 }
 
 /**
@@ -39,7 +32,7 @@ export class Leader {
     private readonly source: CheckedSource,
     config: DecoderConfig,
   ) {
-    this.decoder = new PausingDecoder(config, undefined, this.frame);
+    this.decoder = new StreamDecoder(config, undefined, this.frame);
     this.stage = new CodecStage(this.decoder);
   }
 
