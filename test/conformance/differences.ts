@@ -1,5 +1,6 @@
 import { EMPTY } from '../support/data.js';
 import { join } from './samples.js';
+import { join } from './samples.js';
 
 // Where a row departs from the cases on purpose. `instead(expected, cell)` gives the outcome that is right for such a
 // row, or a list of them, or nothing if the difference does not touch that cell.
@@ -55,6 +56,16 @@ export const NO_CHECKSUMS = {
   instead(expected, cell) {
     if (isInFrame(expected.error)) return orAsIndexed(expected, cell);
     return expected.error === 'BAD_DATA' && [expected, { ...expected, error: 'BAD_INDEX' }];
+  },
+};
+
+export const INDEX_SETS_THE_END = {
+  reason:
+    "An index in gztool's format says where the data ends. Only a strict `trailing` has what lies beyond it judged.",
+  instead(expected, { name, sample: { data }, options }) {
+    if (['padding', 'reject'].includes(options?.trailing)) return undefined;
+    if (/zeros and another member/.test(name)) return { bytes: join(data, data) };
+    return /junk|lone 1f|a cut header|cut in the trailer/.test(name) && [expected, { bytes: data }];
   },
 };
 

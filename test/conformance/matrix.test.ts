@@ -11,7 +11,7 @@ import { decodingCases } from './decoding-cases.js';
 import { ENCODERS } from './encoders.js';
 import { encodingCases } from './encoding-cases.js';
 import { CODE_NO_DATA, ENTRY_POINTS, OTHER_ENTRY_POINTS } from './entry-points.js';
-import { unlessKnown } from './known-faults.js';
+
 import { bgzfBlocksOf, ORACLES, remembered, sampleOf } from './samples.js';
 
 /** Where a case names no offset for its error, the right one is a stream's. */
@@ -86,7 +86,7 @@ describe.for([
       expect(cases.length).toBeGreaterThan(2);
       for (const one of cases) {
         const name = `${format}: ${one.name}`;
-        const complaint = unlessKnown(row, name, await judge({ ...one, row, format }).catch(String));
+        const complaint = await judge({ ...one, row, format }).catch(String);
         if (complaint) complaints.push(`${name}: ${complaint}`);
       }
     }
