@@ -1,6 +1,5 @@
 import { EMPTY } from '../support/data.js';
 import { join } from './samples.js';
-import { join } from './samples.js';
 
 // Where a row departs from the cases on purpose. `instead(expected, cell)` gives the outcome that is right for such a
 // row, or a list of them, or nothing if the difference does not touch that cell.
