@@ -1,12 +1,15 @@
 // Compiles src to build with tsc, which also inlines the const enums, then bundles build into dist.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { relative } from 'node:path';
+import { transformSync } from 'esbuild';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
 
 const TYPED = {
   index: 'index',
+  decode: 'decode',
   read: 'read/index',
   write: 'write/index',
   bufread: 'bufread/index',
@@ -21,22 +24,34 @@ const TYPED = {
 };
 const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index', 'native-web': 'mem/native/without-host' };
 
-/** Each is one file that imports no other, so that it can be copied or served alone. */
-const WORKERS = { 'worker-node': 'thread/node/worker-node', 'worker-web': 'thread/web/worker-web' };
+const NODE_WORKER = 'thread/node/worker-node';
+const WEB_WORKER = 'thread/web/worker-web';
 
-/** Each file costs an import about a millisecond, so all that the root needs is one chunk. Bundlers still shake it. */
+/** A module's path within build, without its extension, as the tables above write it. */
+const pathOf = (id) => relative('build', id).replaceAll('\\', '/').replace(/\..*/, '');
+
+/**
+ * Each file costs an import about a millisecond, so two chunks hold nearly all that the root needs: `decoder` has what
+ * `/decode` needs, and `core` the rest. Bundlers still shake them. Rollup groups all other modules by who imports them.
+ */
 function chunkOf(id, { getModuleInfo }) {
-  const isRoot = (module) => /build[/\\]index\.js$/.test(module);
-  const leadsToRoot = (module) =>
-    getModuleInfo(module).importers.some((importer) => isRoot(importer) || leadsToRoot(importer));
-  // The shapes' classes share their names, and would be renamed in one file.
-  return leadsToRoot(id) && !getModuleInfo(id).isEntry ? 'core' : undefined;
+  const dependentsOf = (module) => {
+    const found = new Set([module]);
+    for (const each of found) for (const importer of getModuleInfo(each).importers) found.add(importer);
+    return [...found].map(pathOf);
+  };
+  if (getModuleInfo(id).isEntry) return undefined;
+  const dependents = dependentsOf(id);
+  if (dependents.includes(TYPED.decode)) return 'chunk-decoder';
+  return dependents.includes(TYPED.index) ? 'chunk-core' : undefined;
 }
 
-/** Hands rollup tsc's source maps, so that those in dist lead to src. */
-const sourceMaps = {
-  load: (id) => ({ code: readFileSync(id, 'utf8'), map: readFileSync(`${id}.map`, 'utf8') }),
-};
+/** A chunk that `chunkOf` did not name is named for its last module, which uses the others: `chunk-seek-file`. */
+function chunkName({ name, moduleIds, facadeModuleId }) {
+  if (name.startsWith('chunk-')) return name;
+  const words = pathOf(facadeModuleId ?? moduleIds.at(-1)).split('/');
+  return ['chunk', ...new Set(words)].filter((word) => word !== 'index').join('-');
+}
 
 /** CommonJS has no `import.meta`. Rollup's stand-in for it needs Node's `url`, which breaks builds for browsers. */
 const moduleUrl = {
@@ -46,7 +61,27 @@ const moduleUrl = {
   },
 };
 
-async function bundle(entries, from, to, format, plugins = [sourceMaps, moduleUrl]) {
+/**
+ * The package holds the engine five times, too far apart for the tarball's gzip to notice, and comments are a quarter of
+ * each copy's packed size. So only the library's ES modules keep theirs. Hints for bundlers stay everywhere.
+ */
+const withoutComments = {
+  renderChunk(code, { fileName }) {
+    const bare = code.replace(/^ *(\/\/.*|\/\*\*[^]*?\*\/)\n/gm, (comment) => (comment.includes('@__') ? comment : ''));
+    // The pattern knows nothing of syntax, so a parser confirms that it took no code and no line of a string.
+    const [before, after] = [code, bare].map((text) => transformSync(text, { minifyWhitespace: true }).code);
+    if (before !== after) throw new Error(`removing the comments of ${fileName} changed its code`);
+    return bare;
+  },
+};
+
+const ES_MODULE = { format: 'es', extension: '.js' };
+const BARE_ES_MODULE = { ...ES_MODULE, plugins: [withoutComments] };
+const COMMON_JS = { format: 'cjs', extension: '.cjs', plugins: [withoutComments] };
+const DECLARATIONS = ['.d.ts', '.d.cts'].map((extension) => ({ format: 'es', extension }));
+
+/** Reads the `entries` that end in `from` once, and writes them in the form of each of `outputs`. */
+async function bundle(entries, from, plugins, outputs) {
   const built = await rollup({
     input: Object.fromEntries(Object.entries(entries).map(([name, path]) => [name, `build/${path}${from}`])),
     plugins,
@@ -56,31 +91,33 @@ async function bundle(entries, from, to, format, plugins = [sourceMaps, moduleUr
       if (!warning.message.includes('private shared type exports')) throw new Error(warning.message);
     },
   });
-  // All in one folder: the code finds its workers beside itself, whichever chunk it lands in.
-  await built.write({
-    dir: 'dist',
-    format,
-    sourcemap: from === '.js',
-    entryFileNames: `[name]${to}`,
-    chunkFileNames: `chunk-[hash]${to}`,
-    manualChunks: chunkOf,
-    // With the prefix, webpack 5 takes this Worker for the Web's and breaks the call.
-    paths: { 'node:worker_threads': 'worker_threads' },
-    generatedCode: 'es2015',
-    exports: 'named',
-    hoistTransitiveImports: false,
-    minifyInternalExports: false,
-  });
+  for (const { extension, ...output } of outputs) {
+    // All in one folder: the code finds its workers beside itself, whichever chunk it lands in.
+    await built.write({
+      ...output,
+      dir: 'dist',
+      entryFileNames: `[name]${extension}`,
+      chunkFileNames: (chunk) => chunkName(chunk) + extension,
+      manualChunks: chunkOf,
+      // With the prefix, webpack 5 takes this Worker for the Web's and breaks the call.
+      paths: { 'node:worker_threads': 'worker_threads' },
+      generatedCode: 'es2015',
+      exports: 'named',
+      hoistTransitiveImports: false,
+      minifyInternalExports: false,
+    });
+  }
 }
 
 for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force: true });
-execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
-for (const extension of ['.d.ts', '.d.cts'])
-  await bundle({ ...TYPED, worker: WORKERS['worker-node'] }, '.d.ts', extension, 'es', [dts()]);
-await bundle({ ...LIBRARY, cli: 'cli/main' }, '.js', '.js', 'es');
-await bundle(LIBRARY, '.js', '.cjs', 'cjs');
-for (const [name, path] of Object.entries(WORKERS)) {
-  await bundle({ [name]: path }, '.js', '.js', 'es');
-  await bundle({ [name]: path }, '.js', '.cjs', 'cjs');
-}
+// Checking the types would double the time, and is the job of `npm run typecheck`.
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
+await bundle({ ...TYPED, worker: NODE_WORKER }, '.d.ts', [dts()], DECLARATIONS);
+await bundle({ ...LIBRARY, cli: 'cli/main' }, '.js', [], [ES_MODULE]);
+// No browser can start CommonJS, so that form of its worker is only for bundlers and can share the library's chunks.
+await bundle({ ...LIBRARY, 'worker-web': WEB_WORKER }, '.js', [moduleUrl], [COMMON_JS]);
+// Each worker that can be started is one file that imports no other, so that it can be copied or served alone.
+await bundle({ 'worker-node': NODE_WORKER }, '.js', [moduleUrl], [BARE_ES_MODULE, COMMON_JS]);
+await bundle({ 'worker-web': WEB_WORKER }, '.js', [], [BARE_ES_MODULE]);
 chmodSync('dist/cli.js', 0o755);

@@ -14,6 +14,7 @@ const EXPORTS = {
   '.': `BufReader BytesReader BytesWriter Compress Compression Crc CrcReader CrcWriter Decompress FlateError GzBuilder
     WouldBlockError adler32 adler32Combine bufread copy crc32 crc32Combine decompress deflateRaw gunzip gzip inflate64 inflateRaw
     lines read readExact readToEnd unzlib write writeAll zlib`,
+  './decode': 'FlateError decompress gunzip inflate64 inflateRaw unzlib',
   './read': SHAPES,
   './write': SHAPES,
   './bufread': SHAPES,
@@ -53,6 +54,28 @@ test.for(Object.entries(EXPORTS))('%s exports exactly its list, by import and by
   const name = `flate2-ts${entry.slice(1)}`;
   expect(namesOf(await import(name))).toEqual(list.split(/\s+/));
   expect(namesOf(require(name))).toEqual(list.split(/\s+/));
+});
+
+test("/decode has the root's very same objects, by import and by require", async () => {
+  for (const load of [(name) => import(name), require]) {
+    const root = await load('flate2-ts');
+    for (const [name, value] of Object.entries(await load('flate2-ts/decode'))) expect(value).toBe(root[name]);
+  }
+});
+
+test('/decode loads one chunk, which holds no encoder and no stream, and the root only one more', () => {
+  const textOf = (name) => readFileSync(new URL(`../dist/${name}`, import.meta.url), 'utf8');
+  const loadedBy = (entry) => {
+    const names = new Set([entry]);
+    for (const name of names) for (const [, next] of textOf(name).matchAll(/ '\.\/(.*)';$/gm)) names.add(next);
+    return [...names].sort();
+  };
+  expect(loadedBy('decode.js')).toEqual(['chunk-decoder.js', 'decode.js']);
+  expect(loadedBy('index.js')).toEqual(['chunk-core.js', 'chunk-decoder.js', 'index.js']);
+  for (const foreign of ['class Deflater', 'class StreamDecoder']) {
+    expect(textOf('chunk-core.js')).toContain(foreign);
+    expect(textOf('chunk-decoder.js')).not.toContain(foreign);
+  }
 });
 
 test('the thread entry point for browsers exports the same', async () => {

@@ -2,6 +2,7 @@ import * as bufread from '../../src/bufread/index.js';
 import * as pako from '../../src/compat/pako/index.js';
 import * as zlib from '../../src/compat/zlib/index.js';
 import * as zstream from '../../src/compat/zstream/index.js';
+import * as decode from '../../src/decode.js';
 import * as root from '../../src/index.js';
 import * as native from '../../src/mem/native/index.js';
 import * as read from '../../src/read/index.js';
@@ -15,6 +16,7 @@ import * as write from '../../src/write/index.js';
 /** The source of each entry point in package.json. */
 export const ENTRY_POINTS = {
   '.': root,
+  './decode': decode,
   './read': read,
   './write': write,
   './bufread': bufread,
