@@ -1,7 +1,7 @@
 import type { DecoderConfig } from '../frame/decoder.js';
 import { isStrict } from '../frame/gap.js';
 import { Flush, NO_BYTES, transfer } from '../io/codec.js';
-import { BUFFER_SIZE } from '../io/traits.js';
+import { BUFFER_SIZE, hasCode } from '../io/traits.js';
 import { StreamDecoder } from '../mem/stream-decoder.js';
 import { Bgzf, blockLengthOf } from './bgzf/format.js';
 import { checkEndMarker } from './bgzf/walk.js';
@@ -59,11 +59,15 @@ export async function findSpans(
   const isCutInBlock = !gap && blockLengthOf(await source.read(table.dataEnd, Bgzf.MaxBlockLength)) !== 0;
   if (table.isBgzf && config.requireEnd && (gap || isCutInBlock))
     await checkEndMarker(source, gap ? table.dataEnd : source.size);
-  if (!gap && (table.isBgzf ? config.requireEnd : config.decoder.trailing !== 'lenient')) {
+  if (!gap && (table.isBgzf ? !isCutInBlock || config.requireEnd : config.decoder.trailing !== 'lenient')) {
     throw badIndex('the file has members that the index leaves out', table.dataEnd);
   }
   // Only the last span can show what comes right after the last member.
-  if (!table.isBgzf && isStrict(config.decoder.trailing))
-    await checkSpan(source, table.plan(table.count - 1), config.decoder.trailing);
+  if (!table.isBgzf && isStrict(config.decoder.trailing)) {
+    await checkSpan(source, table.plan(table.count - 1), config.decoder.trailing).catch((error: unknown) => {
+      // Damage within that span is for the reads of it to report.
+      if (!['BAD_DATA', 'BAD_CHECKSUM'].some((code) => hasCode(error, code))) throw error;
+    });
+  }
   return { table, hasIgnored: gap?.hasIgnored ?? false };
 }

@@ -89,6 +89,16 @@ describe("a pipeline through a decoder with trailing: 'ignore' takes the chunks 
   });
 });
 
+test('reading to the end through iterator() does not fail the pipeline either', async () => {
+  const stream = node.createGunzip({ trailing: 'ignore' });
+  async function* source() {
+    yield nodeZlib.gzipSync(text);
+    for (let count = 0; count < 20; count++) yield await setImmediate('junk');
+  }
+  const [, output] = await Promise.all([pipeline(source, stream), buffer(stream.iterator())]);
+  expect(output).toEqual(concat(text));
+});
+
 describe('a flush after the end settles while nobody reads', () => {
   test('with all of the output of an encoder', async () => {
     const stream = node.createGzip().end(large);

@@ -118,14 +118,18 @@ export class FlateTransform extends Transform {
    * Node's iterator destroys the stream when its output ends. With `trailing: 'ignore'` that can be before its input
    * ends, which would fail the pipeline that feeds it. So only a loop that leaves early destroys this stream.
    */
-  override [Symbol.asyncIterator](): ReturnType<Transform['iterator']> {
+  override iterator(options?: { destroyOnReturn?: boolean }): ReturnType<Transform['iterator']> {
     const isLeftEarly = (): boolean => !this.readableEnded;
-    return this.iterator({
+    return super.iterator({
       // Node reads this option when the loop is over.
       get destroyOnReturn(): boolean {
-        return isLeftEarly();
+        return options?.destroyOnReturn !== false && isLeftEarly();
       },
     });
+  }
+
+  override [Symbol.asyncIterator](): ReturnType<Transform['iterator']> {
+    return this.iterator();
   }
 
   /** An error may be waiting for the reader that leaves. A stream does not always emit 'removeListener'. */
