@@ -75,6 +75,21 @@ const withoutComments = {
   },
 };
 
+/**
+ * A drop-in's class is declared as a constant and a type of one name. In the namespace behind the default export,
+ * rollup-plugin-dts keeps only the type, so that `new pako.Inflate()` would not compile. This restores the constant.
+ */
+const constantsInNamespaces = {
+  renderChunk(code) {
+    const isConstant = (name) => code.includes(`declare const ${name}:`);
+    return code
+      .replace(/^type (\w+_(\w+)) = \2;$/gm, (line, alias, name) =>
+        isConstant(name) && !isConstant(alias) ? `${line}\ndeclare const ${alias}: typeof ${name};` : line,
+      )
+      .replace(/^( +export) type (?=\{)/gm, '$1 ');
+  },
+};
+
 const ES_MODULE = { format: 'es', extension: '.js' };
 const BARE_ES_MODULE = { ...ES_MODULE, plugins: [withoutComments] };
 const COMMON_JS = { format: 'cjs', extension: '.cjs', plugins: [withoutComments] };
@@ -113,7 +128,7 @@ for (const folder of ['build', 'dist']) rmSync(folder, { recursive: true, force:
 // Checking the types would double the time, and is the job of `npm run typecheck`.
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
-await bundle({ ...TYPED, worker: NODE_WORKER }, '.d.ts', [dts()], DECLARATIONS);
+await bundle({ ...TYPED, worker: NODE_WORKER }, '.d.ts', [dts(), constantsInNamespaces], DECLARATIONS);
 await bundle({ ...LIBRARY, cli: 'cli/main' }, '.js', [], [ES_MODULE]);
 // No browser can start CommonJS, so that form of its worker is only for bundlers and can share the library's chunks.
 await bundle({ ...LIBRARY, 'worker-web': WEB_WORKER }, '.js', [moduleUrl], [COMMON_JS]);

@@ -12,6 +12,7 @@ async function main() {
   assert.ok((await reader(gunzipFile('file.gz'), (source) => source.read(new Uint8Array(9)))) > 0);
 
   assert.equal(read.GzDecoder, require('flate2-ts/read').GzDecoder);
+  assert.equal(FlateError, require('flate2-ts/decode').FlateError);
   const imported = await import('flate2-ts');
   assert.throws(() => readToEnd(new GzDecoder(data)), imported.FlateError);
   assert.throws(() => imported.gunzip(data), FlateError);

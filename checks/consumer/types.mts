@@ -1,7 +1,8 @@
 import { BytesWriter, Compress, FlateError, gunzip, gzip, read, type Read, type Write, writeAll } from 'flate2-ts';
 import { GzDecoder } from 'flate2-ts/bufread';
 import pako from 'flate2-ts/compat/pako';
-import { createGunzip, gzipSync } from 'flate2-ts/compat/zlib';
+import zlib, { createGunzip, gzipSync } from 'flate2-ts/compat/zlib';
+import * as decode from 'flate2-ts/decode';
 import * as native from 'flate2-ts/native';
 import { createGzip, FileReader, fileSource } from 'flate2-ts/node';
 import { openGzip } from 'flate2-ts/seek';
@@ -26,7 +27,9 @@ export const count: Promise<number> = reader(gunzipFile('a.gz'), (source) => sou
 export const texts: string[] = [
   pako.inflate(gzipSync('text'), { to: 'string' }),
   native.gunzip(bytes, { encoding: 'utf-8' }),
+  decode.gunzip(bytes, { encoding: 'utf-8' }),
 ];
+export const constructed = [new pako.Inflate().push(bytes), new zlib.Gzip().close()];
 export const closing = createGunzip({ finishFlush: 2 }).close();
 export const part: Promise<Uint8Array> = openGzip(fileSource('a.gz')).then((file) => file.read(0, 9));
 
