@@ -8,7 +8,12 @@ import { expectSame, geometricMean, median, printTable } from './measure.js';
 
 const SIZES = { '10 kB': 1e4, '100 kB': 1e5, '1 MB': 1e6 };
 const ROUNDS = 5;
-const FUNCTIONS = { 'flate2-ts': ['gunzip', 'gzip'], pako: ['ungzip', 'gzip'], fflate: ['gunzipSync', 'gzipSync'] };
+const PEERS = { pako: ['ungzip', 'gzip'], fflate: ['gunzipSync', 'gzipSync'] };
+const JOBS = [
+  { label: 'gunzip from /decode', entry: 'flate2-ts/decode', isEncoding: false },
+  { label: 'gunzip', entry: 'flate2-ts', isEncoding: false },
+  { label: 'gzip', entry: 'flate2-ts', isEncoding: true },
+];
 /** Inside the package, so that it can import each library by name. */
 const PROGRAM = join(import.meta.dirname, '../build/first-call.js');
 const SOURCE = `
@@ -46,15 +51,16 @@ export function benchFirstCall(files) {
   const runtimes = { [`Node ${parseInt(process.versions.node)}`]: process.execPath, 'Node 24': RUNTIMES['Node 24'][0] };
   const rows = [];
   for (const [name, runtime] of Object.entries(runtimes).filter(([, path]) => existsSync(path))) {
-    for (const job of ['gunzip', 'gzip']) {
+    for (const { label, entry, isEncoding } of JOBS) {
+      const functions = { [entry]: ['gunzip', 'gzip'], ...PEERS };
       const cells = Object.values(SIZES).map((size) => {
-        const runs = samples.map(({ data }) => firstCalls(runtime, FUNCTIONS, job === 'gzip', data.subarray(0, size)));
-        const [ours, ...peers] = Object.keys(FUNCTIONS).map((library) =>
+        const runs = samples.map(({ data }) => firstCalls(runtime, functions, isEncoding, data.subarray(0, size)));
+        const [ours, ...peers] = Object.keys(functions).map((library) =>
           geometricMean(runs.map((run) => run[library].total)),
         );
         return `${[ours, ...peers].map((time) => time.toFixed(1)).join(' / ')} (${(Math.min(...peers) / ours).toFixed(2)})`;
       });
-      rows.push([`${name}, ${job}`, ...cells]);
+      rows.push([`${name}, ${label}`, ...cells]);
     }
   }
   printTable(
