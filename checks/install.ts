@@ -14,18 +14,25 @@ export function run(cwd, command, ...args) {
   }
 }
 
+/** The file in which `installFrom` leaves all that npm printed. */
+export const INSTALL_LOG = 'install.log';
+
 /** A project outside the checkout that has installed the package from `source`, and holds the files of `fixtures`. */
 export function installFrom(source, fixtures = ['consumer']) {
   const folder = mkdtempSync(join(tmpdir(), 'flate2-consumer-'));
   for (const name of fixtures) cpSync(join(import.meta.dirname, name), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-  run(folder, 'npm', 'install', source(folder));
+  // The level is given because `npm run --silent` would pass its own on, and hide the warnings.
+  const log = run(folder, 'sh', '-c', 'npm install --loglevel=warn "$0" 2>&1', source(folder));
+  writeFileSync(join(folder, INSTALL_LOG), log);
   return folder;
 }
 
+export const tarballIn = (folder) => join(folder, run(folder, 'sh', '-c', 'ls *.tgz').trim());
+
 export function tarball(folder) {
   run(ROOT, 'npm', 'pack', '--pack-destination', folder);
-  return join(folder, run(folder, 'sh', '-c', 'ls *.tgz').trim());
+  return tarballIn(folder);
 }
 
 /** Returns what `tsc` has to say about `files`. */

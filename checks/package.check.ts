@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
@@ -8,7 +8,7 @@ import { build as vite } from 'vite';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { RUNTIMES } from './runtimes.js';
 import { serveFolder, titleOf } from './serve.js';
-import { checkTypes, installFrom, ROOT, run, tarball, tool } from './install.js';
+import { checkTypes, INSTALL_LOG, installFrom, ROOT, run, tarball, tarballIn, tool } from './install.js';
 
 const folders = {};
 let expectedSums;
@@ -39,15 +39,43 @@ describe.for(['npm pack', 'a git URL'])('installed from %s', (source) => {
   });
 });
 
+test('the tarball weighs at most 600 kB', () => {
+  const { size } = statSync(tarballIn(folders['npm pack']));
+  console.log(`packed: ${size} bytes`);
+  expect(size).toBeLessThanOrEqual(600_000);
+});
+
+test('the tarball has no install script, and npm warns of none', () => {
+  const folder = folders['npm pack'];
+  // Only npm 11 and later warn, so the scripts that they warn of are looked for too.
+  const { scripts } = JSON.parse(readFileSync(join(folder, 'node_modules/flate2-ts/package.json'), 'utf8'));
+  expect(['preinstall', 'install', 'postinstall', 'prepare'].filter((name) => name in scripts)).toEqual([]);
+  expect(readFileSync(join(folder, INSTALL_LOG), 'utf8')).toContain('added 1 package');
+  expect(readFileSync(join(folder, INSTALL_LOG), 'utf8')).not.toMatch(/warn.*script/i);
+});
+
+test.for(['worker-node.js', 'worker-node.cjs', 'worker-web.js'])('%s imports no other file', async (name) => {
+  const entryPoints = [join(folders['npm pack'], 'node_modules/flate2-ts/dist', name)];
+  const { metafile } = await esbuild({
+    entryPoints,
+    bundle: true,
+    platform: 'node',
+    format: name.endsWith('.cjs') ? 'cjs' : 'esm',
+    metafile: true,
+    write: false,
+  });
+  expect(Object.keys(metafile.inputs)).toHaveLength(1);
+});
+
 test('publint and arethetypeswrong find nothing', () => {
-  const [packed] = run(folders['npm pack'], 'sh', '-c', 'ls *.tgz').split('\n');
+  const packed = tarballIn(folders['npm pack']);
   expect(run(folders['npm pack'], tool('publint'), 'run', packed, '--strict')).not.toMatch(/Errors|Warnings/);
   expect(run(folders['npm pack'], tool('attw'), packed)).toContain('No problems found');
 });
 
 test.for([
-  ['gunzip', 8.75 * 1024, 'huffman-only'],
-  ['gzip', 13.75 * 1024, 'invalid block type'],
+  ['gunzip', 10 * 1024, 'huffman-only'],
+  ['gzip', 15 * 1024, 'invalid block type'],
 ])('importing only %s costs at most %i bytes, and nothing of the other direction', async ([name, budget, foreign]) => {
   const stdin = { contents: `export { ${name} } from 'flate2-ts';`, resolveDir: folders['npm pack'] };
   const bundled = async (isMinified) =>

@@ -95,6 +95,11 @@ describe('esbuild', () => {
     ).toBe(INLINE);
   });
 
+  test('for browsers, with the worker taken by require', async () => {
+    writeFileSync(join(root, 'required-worker.cjs'), "require('flate2-ts/worker');");
+    expect(await inChromium(esbuild({ main: './plain.js', 'worker-web': './required-worker.cjs' }))).toBe('workers');
+  });
+
   test('for browsers', async () => {
     expect(await inChromium(esbuild({ main: './plain.js' }))).toBe(INLINE);
     expect(await inChromium(esbuild({ main: './plain.js', 'worker-web': 'flate2-ts/worker' }))).toBe('workers');
