@@ -37,7 +37,7 @@ async function* indexedParts(
   source: CheckedSource,
   table: SpanTable,
   config: DecoderConfig,
-): AsyncGenerator<PlannedPart> {
+): AsyncGenerator<PlannedPart, void> {
   const reader = new ReadAhead(source);
   for (let at = 0; at < table.count; at++) {
     const plan = table.plan(at);
@@ -58,7 +58,7 @@ async function* indexedParts(
 }
 
 /** Runs of blocks, as far as the file is BGZF. */
-async function* bgzfParts(source: CheckedSource, config: DecoderConfig): AsyncGenerator<PlannedPart> {
+async function* bgzfParts(source: CheckedSource, config: DecoderConfig): AsyncGenerator<PlannedPart, void> {
   const reader = new ReadAhead(source);
   for (let offset = 0; ;) {
     const ahead = await reader.read(offset, JOB_SIZE / 2);
@@ -104,7 +104,7 @@ export async function* runGunzipParallel(pool: Pool, given: SeekSource, options:
   const leader = new Leader(source, config);
   let bgzfEnd = 0;
 
-  async function* parts(): AsyncGenerator<PlannedPart> {
+  async function* parts(): AsyncGenerator<PlannedPart, void> {
     if (table) return yield* indexedParts(source, table, config);
     for await (const part of bgzfParts(source, config)) {
       bgzfEnd = part.offset + part.job.bytes.length;
