@@ -6,9 +6,8 @@ import { type Conversion, convert } from './convert.js';
 import { OutputError, STDOUT, writeFully } from './descriptors.js';
 import { type FileInput, type Input, withInput } from './input.js';
 import type { ListedFile } from './listing.js';
-import { compressedSuffix, recognise, storedPath, suffixToWrite } from './names.js';
-import { exists, NANOSECONDS_PER_SECOND, PendingFile } from './output.js';
-import { indexOf, indexPath, isGzip } from './random-access.js';
+import { compressedSuffix, exists, indexPath, recognise, storedPath, suffixToWrite } from './names.js';
+import { NANOSECONDS_PER_SECOND, PendingFile } from './output.js';
 import { nameFromBytes, raw } from './raw-names.js';
 import { describeError, type Reporter, type Stdio } from './reporter.js';
 import { SignalGuard } from './signals.js';
@@ -18,6 +17,9 @@ const enum Mode {
   SetGroup = 0o2000,
   Sticky = 0o1000,
 }
+
+/** Loaded on demand: most jobs need no index, and its code would slow their start. */
+const randomAccess = (): Promise<typeof import('./random-access.js')> => import('./random-access.js');
 
 /** What the command does with each file. An error in one does not stop the next. */
 export class Batch {
@@ -105,7 +107,11 @@ export class Batch {
     if (found.isDirectory()) return reporter.warn(`${name} is a directory -- ignored`);
     const flags = constants.O_RDONLY | (isFound ? constants.O_NOFOLLOW : 0);
     const isNamedGzip = !command.force && compressedSuffix(name, command);
-    if (command.writesIndex && found.isFile() && (isNamedGzip || (await withInput(name, flags, isGzip))))
+    if (
+      command.writesIndex &&
+      found.isFile() &&
+      (isNamedGzip || (await withInput(name, flags, (await randomAccess()).isGzip)))
+    )
       return await this.writeIndex(name, flags);
     const objection = isInPlace && objectionToReplacing(found, command.force);
     if (objection) return reporter.warn(`${name} ${objection}`);
@@ -120,7 +126,7 @@ export class Batch {
   private writeIndex(name: string, flags: number): Promise<void> {
     const { command, reporter } = this;
     return withInput(name, flags, async (input) => {
-      const index = await indexOf(input, reporter);
+      const index = await (await randomAccess()).indexOf(input, reporter);
       const path = indexPath(name, index.format);
       const output = new PendingFile(path, this.signals, reporter);
       try {

@@ -1,5 +1,7 @@
+import { lstatSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Format } from '../frame/options.js';
+import type { GzIndex } from '../seek/indexes/gz-index.js';
 import type { Command } from './arguments.js';
 import { raw } from './raw-names.js';
 
@@ -46,6 +48,19 @@ export function compressedSuffix(path: string, command: Command): string | undef
 export function storedPath(input: string, stored: string | undefined): string | undefined {
   const name = stored?.split(/[/\\]/).at(-1);
   return name && name !== '.' && name !== '..' ? join(dirname(input), name) : undefined;
+}
+
+export function exists(path: string): boolean {
+  return lstatSync(raw(path), { throwIfNoEntry: false }) !== undefined;
+}
+
+/** bgzip adds to the file's name, and gztool changes its suffix. */
+export function indexPath(name: string, format: GzIndex['format']): string {
+  return format === 'gztool' && name.endsWith('.gz') ? `${name}i` : `${name}.gzi`;
+}
+
+export function storedIndexPath(name: string): string | undefined {
+  return [indexPath(name, 'bgzip'), indexPath(name, 'gztool')].find(exists);
 }
 
 /** Escapes what a terminal would act on, or what would disguise the text around it. */

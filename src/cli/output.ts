@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import {
   type BigIntStats,
   closeSync,
@@ -7,7 +6,6 @@ import {
   fsyncSync,
   futimesSync,
   linkSync,
-  lstatSync,
   openSync,
   renameSync,
   rmSync,
@@ -15,6 +13,7 @@ import {
 import { dirname, join } from 'node:path';
 import { hasCode } from '../io/traits.js';
 import { OutputError, writeFully } from './descriptors.js';
+import { exists } from './names.js';
 import { raw } from './raw-names.js';
 import { describeError, type Reporter } from './reporter.js';
 import type { SignalGuard } from './signals.js';
@@ -23,10 +22,6 @@ export const NANOSECONDS_PER_SECOND: bigint = 1_000_000_000n;
 
 /** What an output takes over from its input. */
 export type Attributes = Pick<BigIntStats, 'mode' | 'uid' | 'gid' | 'atimeNs' | 'mtimeNs'>;
-
-export function exists(path: string): boolean {
-  return lstatSync(raw(path), { throwIfNoEntry: false }) !== undefined;
-}
 
 /**
  * Node cuts a time to microseconds, and an output that is older than its input makes `make` build it for ever. So this
@@ -59,6 +54,13 @@ function syncFolder(folder: string): void {
     throw error;
 }
 
+/** The name need not be secret, since opening it fails if it is taken. Loading `node:crypto` would slow every start. */
+function temporaryName(): string {
+  return `.flate2-${Math.floor(Math.random() * 16 ** 12)
+    .toString(16)
+    .padStart(12, '0')}`;
+}
+
 /** An output file that has a temporary name until it is complete, and is removed if it never is. */
 export class PendingFile {
   private readonly fd: number;
@@ -69,7 +71,7 @@ export class PendingFile {
     private readonly signals: SignalGuard,
     private readonly reporter: Reporter,
   ) {
-    this.temporaryPath = join(dirname(target), `.flate2-${randomBytes(6).toString('hex')}`);
+    this.temporaryPath = join(dirname(target), temporaryName());
     signals.protect(() => this.removeTemporaryName());
     try {
       // Private until it has the input's owner and mode.

@@ -1,0 +1,42 @@
+import { availableParallelism } from 'node:os';
+import type { RandomSource } from '../io/traits.js';
+import { Bgzf, blockLengthOf } from '../seek/bgzf/format.js';
+import type { GzIndex } from '../seek/indexes/gz-index.js';
+import type { ProgressOption } from '../stream/progress.js';
+import type { Chunks } from '../stream/stage.js';
+import type { Command } from './arguments.js';
+import type { Input } from './input.js';
+import { storedIndexPath } from './names.js';
+
+/** Below this, starting workers takes longer than they save. */
+const MIN_PARALLEL_INPUT: number = 16 << 20;
+
+async function usableIndex(name: string, source: RandomSource): Promise<GzIndex | undefined> {
+  try {
+    if (storedIndexPath(name) === undefined) return undefined;
+    const { fittingIndex } = await import('./random-access.js');
+    return await fittingIndex(name, source);
+  } catch {
+    // `-d` needs no index, so one that is damaged or stale costs only time.
+    return undefined;
+  }
+}
+
+/** The data as all cores decode it, or `undefined` if they would not help. */
+export async function decodeOnAllCores(
+  { name, source }: Input,
+  { threads }: Command,
+  onProgress: ProgressOption['onProgress'],
+): Promise<Chunks | undefined> {
+  if (!source || (threads === undefined ? source.size < MIN_PARALLEL_INPUT || availableParallelism() < 2 : threads < 2))
+    return undefined;
+  const isBgzf = blockLengthOf(await source.readAt(0, Bgzf.MaxBlockLength));
+  const index = isBgzf ? undefined : await usableIndex(name, source);
+  if (!isBgzf && !index) return undefined;
+  // Loaded only now, so that other jobs start sooner.
+  const [{ runGunzipParallel }, { POOL }] = await Promise.all([
+    import('../thread/codecs/gunzip-parallel.js'),
+    import('../thread/node/host.js'),
+  ]);
+  return runGunzipParallel(POOL, source, { index, threads, onProgress, requireEnd: false });
+}
