@@ -2,9 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
-import { gunzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { noise } from './support/data.js';
+import { noise, prose } from './support/data.js';
 import { temporaryFolder } from './support/folder.js';
 
 const support = (name) => join(import.meta.dirname, 'support', name);
@@ -47,6 +47,16 @@ describe.skipIf(process.platform !== 'linux')('descriptors', () => {
         input: data,
       });
       expect([status, gunzipSync(stdout)]).toEqual([0, data]);
+    },
+  );
+
+  test.skipIf(!hasPython).for(['pipe', 'non-blocking pipe', 'packet socket'])(
+    'long chunks of decoded data pass through a %s',
+    (kind) => {
+      const text = Buffer.alloc(15e5, prose(20_000));
+      const args = [support('descriptors.py'), kind, process.execPath, BUILT, '-d'];
+      const { stdout, status } = spawnSync('python3', args, { input: gzipSync(text), maxBuffer: Infinity });
+      expect([status, stdout.equals(text)]).toEqual([0, true]);
     },
   );
 

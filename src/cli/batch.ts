@@ -1,9 +1,9 @@
 import { type BigIntStats, constants, lstatSync, readdirSync, statSync, unlinkSync } from 'node:fs';
 import { crc32 } from '../checksum/sums.js';
 import { hasCode } from '../io/traits.js';
+import { ignore } from '../stream/event-loop.js';
 import type { Command } from './arguments.js';
 import { type Conversion, convert } from './convert.js';
-import { OutputError, STDOUT, writeFully } from './descriptors.js';
 import { type FileInput, type Input, withInput } from './input.js';
 import type { ListedFile } from './listing.js';
 import { compressedSuffix, exists, indexPath, recognise, storedPath, suffixToWrite } from './names.js';
@@ -11,6 +11,7 @@ import { NANOSECONDS_PER_SECOND, PendingFile } from './output.js';
 import { nameFromBytes, raw } from './raw-names.js';
 import { describeError, type Reporter, type Stdio } from './reporter.js';
 import { SignalGuard } from './signals.js';
+import { DescriptorSink, OutputError, type Sink, STDOUT, writeFully } from './sink.js';
 
 const enum Mode {
   SetUser = 0o4000,
@@ -130,7 +131,7 @@ export class Batch {
       const path = indexPath(name, index.format);
       const output = new PendingFile(path, this.signals, reporter);
       try {
-        await output.write(index.toBytes());
+        await writeFully(output, index.toBytes());
         if (!(await output.commit(path, input.stats, command.force))) this.refuse(path);
       } finally {
         output.dispose();
@@ -164,10 +165,9 @@ export class Batch {
       throw new Error('compressed data not written to a terminal; use -f to force it');
     }
     let crc = 0;
-    const result = await convert(input, command, reporter, async (bytes): Promise<void> => {
-      if (action === 'list') crc = crc32(bytes, crc);
-      else if (action !== 'test') await writeFully(stdio.outputFd, bytes, STDOUT);
-    });
+    const checker: Sink = { write: action === 'list' ? (bytes): void => void (crc = crc32(bytes, crc)) : ignore };
+    const sink = action === 'list' || action === 'test' ? checker : new DescriptorSink(stdio.outputFd, STDOUT);
+    const result = await convert(input, command, reporter, sink);
     if (action !== 'list')
       return reporter.summary(input.name, result.plain, result.compressed, action === 'test' ? ' OK' : '');
     const byName = input.stats ? (recognise(input.name, command)?.plainPath ?? input.name) : 'stdout';
@@ -184,7 +184,7 @@ export class Batch {
 
     const output = new PendingFile(target, this.signals, reporter);
     try {
-      const result = await convert(input, command, reporter, (bytes) => output.write(bytes));
+      const result = await convert(input, command, reporter, output);
       const { path, mtimeNs } = this.restored(input, result, target);
       if (exists(path) && isSameFile(path, name)) throw new Error('the output would replace the input');
       if (!(await output.commit(path, { ...stats, mtimeNs }, command.force))) return this.refuse(path);

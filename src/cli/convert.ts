@@ -1,12 +1,12 @@
 import type { GzHeader } from '../gz/header-fields.js';
 import { hasCode } from '../io/traits.js';
-import { runStage } from '../stream/stage.js';
 import { decodeOnAllCores } from './all-cores.js';
 import type { Command } from './arguments.js';
 import { Decoding } from './decoding.js';
 import { encode } from './encoding.js';
 import type { Input } from './input.js';
 import type { Reporter } from './reporter.js';
+import type { Sink } from './sink.js';
 
 export interface Conversion {
   plain: number;
@@ -18,10 +18,8 @@ export interface Conversion {
   hasTrailingData: boolean;
 }
 
-type Emit = (bytes: Uint8Array) => void | Promise<void>;
-
-/** Compresses or decodes one input into `emit`. */
-export async function convert(input: Input, command: Command, reporter: Reporter, emit: Emit): Promise<Conversion> {
+/** Compresses or decodes one input into `sink`. However it ends, no write is under way afterwards. */
+export async function convert(input: Input, command: Command, reporter: Reporter, sink: Sink): Promise<Conversion> {
   let [read, written] = [0, 0];
   const size = Number(input.stats?.size ?? 0);
   async function* counted(): AsyncGenerator<Uint8Array> {
@@ -34,21 +32,26 @@ export async function convert(input: Input, command: Command, reporter: Reporter
 
   const decoding = command.action === 'compress' ? undefined : new Decoding(input, command);
   let hasTrailingData = false;
-  async function* converted(): AsyncGenerator<Uint8Array> {
-    if (!decoding) return yield* await encode({ ...input, chunks: counted() }, command);
-    if (command.range) return yield* (await import('./random-access.js')).readRange(input, command.range, reporter);
-    // -t and -l must see every header and trailer, and -N the first header.
+  async function converted(): Promise<AsyncIterable<Uint8Array>> {
+    if (!decoding) return await encode({ ...input, chunks: counted() }, command);
+    if (command.range) return (await import('./random-access.js')).readRange(input, command.range, reporter, sink);
+    // All cores give only the data, and -l and -N need the first header. -t reads the file alone, without its index.
     const mayUseCores =
       decoding.format === 'gzip' && !decoding.mayPassThrough && command.action === 'decompress' && !command.usesName;
     const onCores =
       mayUseCores && (await decodeOnAllCores(input, command, ({ read }) => reporter.progress(input.name, read, size)));
-    yield* onCores || runStage(decoding, counted());
+    return onCores || decoding.decodeAll(counted());
   }
 
   try {
-    for await (const chunk of converted()) {
-      written += chunk.length;
-      await emit(chunk);
+    try {
+      for await (const chunk of await converted()) {
+        written += chunk.length;
+        await sink.write(chunk);
+      }
+    } finally {
+      // Also after a data error: the bytes before it come first, and so does a failure to write them.
+      await sink.flush?.();
     }
   } catch (error) {
     if (!hasCode(error, 'TRAILING_DATA')) throw error;

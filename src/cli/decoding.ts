@@ -3,10 +3,9 @@ import type { DecoderFormat, Format } from '../frame/options.js';
 import { GzipMagic } from '../frame/signature.js';
 import type { GzHeader } from '../gz/header-fields.js';
 import { GzipLimit } from '../gz/header.js';
-import { Flush } from '../io/codec.js';
+import { Flush, NO_BYTES, Stop, transfer } from '../io/codec.js';
 import { BUFFER_SIZE } from '../io/traits.js';
 import { createWholeDecoder, type StreamDecoder } from '../mem/stream-decoder.js';
-import { type Chunks, CodecStage, type Stage } from '../stream/stage.js';
 import type { Command } from './arguments.js';
 import type { Input } from './input.js';
 import { recognise } from './names.js';
@@ -14,14 +13,26 @@ import { recognise } from './names.js';
 /** What a file may hold whose suffix names a format. gzip's magic cannot begin either of the others. */
 const FORMATS_BY_NAME: Readonly<Record<Format, DecoderFormat>> = { gzip: 'gzip', zlib: 'zlib-or-gzip', raw: 'auto' };
 
+const enum Output {
+  /** Long enough that handing it to the thread that writes costs next to nothing. */
+  MaxLength = 1 << 20,
+  /** Few files expand further, and a small one should not pay for long buffers. */
+  UsualExpansion = 8,
+}
+
+type Views = Generator<Uint8Array, void, undefined>;
+
 /** A decoder that notes the first header and, like `zcat -f`, can pass through what is not gzip. */
-export class Decoding implements Stage {
+export class Decoding {
   readonly format: DecoderFormat;
   readonly mayPassThrough: boolean;
   firstHeader: GzHeader | undefined = undefined;
   private firstHeaderLength: number = 0;
   private readonly decoder: StreamDecoder;
-  private readonly stage: Stage;
+  private readonly outputLength: number;
+  /** One is being filled while the other is being written. */
+  private readonly outputs: Uint8Array[] = [];
+  private outputIndex: number = 0;
   private passesThrough: boolean = false;
   /** The bytes since the last member, as runs of one byte. They belong to the plain data unless a member follows. */
   private undecided: { byte: number; count: number }[] = [];
@@ -31,7 +42,8 @@ export class Decoding implements Stage {
     const isCat = command.force && command.action === 'decompress' && (command.toStdout || !stats);
     this.mayPassThrough = isCat && format === 'gzip';
     this.decoder = createWholeDecoder(format);
-    this.stage = new CodecStage(this.decoder);
+    const likelyLength = stats?.isFile() ? Output.UsualExpansion * Number(stats.size) : Infinity;
+    this.outputLength = Math.min(Math.max(likelyLength, BUFFER_SIZE), Output.MaxLength);
     // Then what is not gzip at the start is told apart in the same way as after a member.
     if (this.mayPassThrough) this.decoder.resumeAfterMember();
   }
@@ -41,30 +53,57 @@ export class Decoding implements Stage {
     return isOnlyMember ? this.firstHeaderLength + GzipLimit.TrailerLength : 0;
   }
 
-  process(input: Uint8Array, flush: Flush): Chunks {
+  /** The buffers are reused: a chunk stays unchanged only until the one after the next is asked for. */
+  async *decodeAll(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    try {
+      for await (const chunk of chunks) yield* this.process(chunk, Flush.None);
+      yield* this.process(NO_BYTES, Flush.Finish);
+    } finally {
+      this.decoder.release();
+    }
+  }
+
+  private process(input: Uint8Array, flush: Flush): Views {
     return this.mayPassThrough ? this.decodeOrPass(input, flush) : this.decode(input, flush);
   }
 
-  private async *decode(input: Uint8Array, flush: Flush): Chunks {
+  private *pump(input: Uint8Array, flush: Flush): Views {
+    const io = transfer(input, NO_BYTES);
+    for (let stop = Stop.NeedOutput; stop === Stop.NeedOutput;) {
+      io.output = this.outputs[this.outputIndex] ??= new Uint8Array(this.outputLength);
+      io.written = 0;
+      try {
+        stop = this.decoder.run(io, flush);
+      } finally {
+        // Also after a data error: bytes decoded before it come first.
+        if (io.written) {
+          this.outputIndex ^= 1;
+          yield io.output.subarray(0, io.written);
+        }
+      }
+    }
+  }
+
+  private *decode(input: Uint8Array, flush: Flush): Views {
     const { decoder } = this;
     // A byte at a time through the first header: one chunk can hold many members.
     let at = 0;
     for (; at < input.length && decoder.frameProgress.phase === Phase.Header && !this.firstHeader; at++) {
-      yield* this.stage.process(input.subarray(at, at + 1), Flush.None);
+      yield* this.pump(input.subarray(at, at + 1), Flush.None);
       this.firstHeader = decoder.header;
       this.firstHeaderLength = decoder.totalIn;
     }
-    yield* this.stage.process(input.subarray(at), flush);
+    yield* this.pump(input.subarray(at), flush);
   }
 
-  private async *decodeOrPass(input: Uint8Array, flush: Flush): Chunks {
+  private *decodeOrPass(input: Uint8Array, flush: Flush): Views {
     const { decoder } = this;
     const start = decoder.totalIn;
     // Padding may come after a member, but not before the first.
     this.passesThrough ||= !start && input[0] !== GzipMagic.First;
     if (this.passesThrough) return yield input.slice();
     try {
-      yield* this.stage.process(input, flush);
+      yield* this.pump(input, flush);
     } catch (error) {
       if (decoder.streamEnd === undefined) throw error;
       this.passesThrough = true;

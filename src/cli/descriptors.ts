@@ -1,33 +1,21 @@
-import { fstatSync, read, writeSync } from 'node:fs';
+import { fstatSync, read, readSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { hasCode, type RandomSource } from '../io/traits.js';
-import { backOff } from '../stream/event-loop.js';
+import { backOff, ignore } from '../stream/event-loop.js';
 
 // Node's own standard streams will not do: stdin is empty for kinds of descriptor that it does not know, such as a
 // disk, and stdout overlooks a short write to a file.
 
-const enum Transfer {
-  Read = 1 << 18,
+const enum ReadLength {
+  /** For a file that is shorter, or does not know its size. */
+  Least = 1 << 13,
+  Usual = 1 << 18,
   /** A packet socket drops what does not fit one read. No kernel sends a packet as long as this. */
-  SocketRead = 1 << 24,
-  /** And it refuses a write that does not fit one packet. */
-  Write = 1 << 16,
-}
-
-export const STDOUT: string = 'stdout';
-
-/** A failure on the output's side, so that the message does not blame the input. */
-export class OutputError extends Error {
-  constructor(
-    readonly path: string,
-    override readonly cause: unknown,
-  ) {
-    super(path);
-  }
+  FromSocket = 1 << 24,
 }
 
 /** The descriptor may be non-blocking, as when another program shares it. */
-async function patiently(call: () => number | Promise<number>): Promise<number> {
+export async function patiently(call: () => number | Promise<number>): Promise<number> {
   for (let attempts = 0; ; attempts++) {
     try {
       return await call();
@@ -38,21 +26,52 @@ async function patiently(call: () => number | Promise<number>): Promise<number> 
   }
 }
 
-export async function writeFully(fd: number, bytes: Uint8Array, name: string): Promise<void> {
-  try {
-    for (let written = 0; written < bytes.length;) {
-      written += await patiently(() => writeSync(fd, bytes, written, Math.min(bytes.length - written, Transfer.Write)));
-    }
-  } catch (error) {
-    throw new OutputError(name, error);
-  }
+function readInto(fd: number, buffer: Uint8Array): Promise<number> {
+  return patiently(async () => (await promisify(read)(fd, buffer, 0, buffer.length, null)).bytesRead);
 }
 
-/** No read is under way between chunks, so the descriptor can be closed whenever iteration stops. */
+/**
+ * A chunk is valid until the next is asked for. No read is under way once iteration has stopped, so the descriptor can
+ * be closed then.
+ */
 export async function* readChunks(fd: number): AsyncGenerator<Uint8Array> {
-  const buffer = new Uint8Array(fstatSync(fd).isSocket() ? Transfer.SocketRead : Transfer.Read);
-  const readSome = async (): Promise<number> => (await promisify(read)(fd, buffer, 0, buffer.length, null)).bytesRead;
-  for (let count; (count = await patiently(readSome));) yield buffer.subarray(0, count);
+  const stats = fstatSync(fd);
+  if (stats.isSocket()) yield* readOnDemand(fd, new Uint8Array(ReadLength.FromSocket));
+  else if (!stats.isFile()) yield* readOnDemand(fd, new Uint8Array(ReadLength.Usual));
+  else yield* stats.size < ReadLength.Usual ? readShortFile(fd, stats.size) : readAhead(fd);
+}
+
+/** A read from a pipe or a socket may never end, so none is begun before its bytes are wanted. */
+async function* readOnDemand(fd: number, buffer: Uint8Array): AsyncGenerator<Uint8Array> {
+  for (let count; (count = await readInto(fd, buffer));) yield buffer.subarray(0, count);
+}
+
+/** Spares the trips to another thread, which would take longer than the reads. */
+async function* readShortFile(fd: number, size: number): AsyncGenerator<Uint8Array> {
+  const buffer = new Uint8Array(Math.max(size, ReadLength.Least));
+  for (let total = 0, count; total <= size; total += count) {
+    count = await patiently(() => readSync(fd, buffer, 0, buffer.length, null));
+    if (!count) return;
+    yield buffer.subarray(0, count);
+  }
+  // The file is longer than it said.
+  yield* readOnDemand(fd, new Uint8Array(ReadLength.Usual));
+}
+
+/** Fills one buffer on another thread while the caller works on the other. */
+async function* readAhead(fd: number): AsyncGenerator<Uint8Array> {
+  let [filling, filled] = [new Uint8Array(ReadLength.Usual), new Uint8Array(ReadLength.Usual)];
+  let reading = readInto(fd, filling);
+  try {
+    for (let count; (count = await reading);) {
+      [filling, filled] = [filled, filling];
+      reading = readInto(fd, filling);
+      reading.catch(ignore);
+      yield filled.subarray(0, count);
+    }
+  } finally {
+    await reading.catch(ignore);
+  }
 }
 
 /** Reading it leaves the descriptor's position alone. */

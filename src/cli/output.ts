@@ -12,11 +12,11 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { hasCode } from '../io/traits.js';
-import { OutputError, writeFully } from './descriptors.js';
 import { exists } from './names.js';
 import { raw } from './raw-names.js';
 import { describeError, type Reporter } from './reporter.js';
 import type { SignalGuard } from './signals.js';
+import { DescriptorSink, OutputError, type Sink } from './sink.js';
 
 export const NANOSECONDS_PER_SECOND: bigint = 1_000_000_000n;
 
@@ -62,8 +62,9 @@ function temporaryName(): string {
 }
 
 /** An output file that has a temporary name until it is complete, and is removed if it never is. */
-export class PendingFile {
+export class PendingFile implements Sink {
   private readonly fd: number;
+  private readonly sink: DescriptorSink;
   private readonly temporaryPath: string;
 
   constructor(
@@ -79,10 +80,15 @@ export class PendingFile {
     } catch (error) {
       throw new OutputError(target, error);
     }
+    this.sink = new DescriptorSink(this.fd, target);
   }
 
   write(bytes: Uint8Array): Promise<void> {
-    return writeFully(this.fd, bytes, this.target);
+    return this.sink.write(bytes);
+  }
+
+  flush(): Promise<void> {
+    return this.sink.flush();
   }
 
   /**

@@ -12,6 +12,7 @@ import type { Input } from './input.js';
 import { storedIndexPath } from './names.js';
 import { raw } from './raw-names.js';
 import type { Reporter } from './reporter.js';
+import type { Sink } from './sink.js';
 
 export function sourceOf({ source }: Input): RandomSource {
   if (!source) throw new Error('is not a regular file, and so has no index');
@@ -37,11 +38,13 @@ export async function indexOf(input: Input, reporter: Reporter): Promise<GzIndex
   return index;
 }
 
-export async function* readRange(input: Input, [start, end]: [number, number], reporter: Reporter): Chunks {
+/** `sink` is where the chunks go. A warning waits for it. */
+export async function* readRange(input: Input, [start, end]: [number, number], reporter: Reporter, sink: Sink): Chunks {
   const source = await CheckedSource.open(sourceOf(input), undefined);
   const { file, hasIgnored } = await openChecked(source, storedIndex(input.name), seekConfig({}, 'lenient'));
   if (!file.verified) reporter.note(`${input.name}: its index has no checksums, so the output is not verified`);
   yield* file.chunks(start, end);
+  await sink.flush?.();
   if (hasIgnored) reporter.warnOfTrailingData(input.name);
 }
 

@@ -1,10 +1,10 @@
 import { hasCode } from '../io/traits.js';
 import { type Command, HELP, parseCommand } from './arguments.js';
 import { Batch } from './batch.js';
-import { OutputError, STDOUT, writeFully } from './descriptors.js';
 import { formatListing } from './listing.js';
 import { printable } from './names.js';
 import { describeError, Reporter, Status, type Stdio } from './reporter.js';
+import { DescriptorSink, OutputError, STDOUT, writeFully } from './sink.js';
 
 /** Runs the command and resolves to its exit status. */
 export async function run(args: string[], stdio: Stdio, version: () => string): Promise<number> {
@@ -17,7 +17,8 @@ export async function run(args: string[], stdio: Stdio, version: () => string): 
   }
 
   const reporter = new Reporter(stdio, command.verbosity);
-  const print = (text: string): Promise<void> => writeFully(stdio.outputFd, new TextEncoder().encode(text), STDOUT);
+  const print = (text: string): Promise<void> =>
+    writeFully(new DescriptorSink(stdio.outputFd, STDOUT), new TextEncoder().encode(text));
   const batch = new Batch(command, stdio, reporter);
   try {
     if (command.action === 'help') await print(HELP);
