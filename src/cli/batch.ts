@@ -3,6 +3,7 @@ import { crc32 } from '../checksum/sums.js';
 import { hasCode } from '../io/traits.js';
 import { ignore } from '../stream/event-loop.js';
 import type { Command } from './arguments.js';
+import { type Commit, Commits } from './commits.js';
 import { type Conversion, convert } from './convert.js';
 import { type FileInput, type Input, withInput } from './input.js';
 import type { ListedFile } from './listing.js';
@@ -19,33 +20,42 @@ const enum Mode {
   Sticky = 0o1000,
 }
 
+/** What can run out only because other files wait for their commit. */
+const SHORTAGES: readonly string[] = ['EDQUOT', 'EMFILE', 'ENFILE', 'ENOSPC'];
+
 /** Loaded on demand: most jobs need no index, and its code would slow their start. */
 const randomAccess = (): Promise<typeof import('./random-access.js')> => import('./random-access.js');
 
 /** What the command does with each file. An error in one does not stop the next. */
 export class Batch {
   readonly listed: ListedFile[] = [];
-  private readonly signals: SignalGuard = new SignalGuard();
+  private readonly signals: SignalGuard;
+  private readonly commits: Commits;
 
   constructor(
     private readonly command: Command,
     private readonly stdio: Stdio,
     private readonly reporter: Reporter,
-  ) {}
+  ) {
+    this.signals = new SignalGuard(() => reporter.giveUpPlaces());
+    this.commits = new Commits(this.signals, reporter);
+  }
 
   /** Only a failure of standard output ends it early. */
   async processAll(): Promise<void> {
     try {
       for (const file of this.command.files) await this.process(file);
     } finally {
+      await this.commits.settle();
       await this.signals.release();
     }
   }
 
   /** `isFound` says that the file was found in a folder, and not named by the user. */
   private async process(file: string, isFound: boolean = false): Promise<void> {
-    const { command, reporter } = this;
+    const { command, reporter, commits } = this;
     let name = file === '-' ? 'stdin' : file;
+    if (!commits.isEmpty && this.mayDependOnCommits(file, isFound)) await commits.settle();
     reporter.startFile();
     try {
       if (file === '-') return await this.processStdin();
@@ -54,14 +64,31 @@ export class Batch {
       if (command.recursive && lstatSync(raw(name)).isDirectory()) await this.processFolder(name);
       else if (!isFound || this.isWanted(name)) await this.processFile(name, isFound);
     } catch (error) {
-      if (error instanceof OutputError) {
-        if (error.path === STDOUT && (file === '-' || !this.isInPlace())) throw error;
-        return reporter.error(`${error.path}: ${describeError(error.cause)}`);
+      const cause = error instanceof OutputError ? error.cause : error;
+      if (!commits.isEmpty && SHORTAGES.some((code) => hasCode(cause, code))) {
+        await commits.settle();
+        return await this.process(file, isFound);
       }
-      const isMangled = hasCode(error, 'ENOENT') && name.includes('\ufffd');
-      const advice = isMangled ? '; a name that is not UTF-8 was changed on its way here: use standard input' : '';
-      reporter.error(`${name}: ${describeError(error)}${advice}`);
+      if (error instanceof OutputError && error.path === STDOUT && (file === '-' || !this.isInPlace())) throw error;
+      this.reportFailure(name, error);
     }
+  }
+
+  /** Each file must find things as if all before it were done. A link or a folder that the user names can lead anywhere. */
+  private mayDependOnCommits(file: string, isFound: boolean): boolean {
+    if (file === '-' || this.commits.affects(file)) return true;
+    try {
+      return !isFound && !lstatSync(raw(file)).isFile();
+    } catch {
+      return true;
+    }
+  }
+
+  private reportFailure(name: string, error: unknown): void {
+    if (error instanceof OutputError) return this.reporter.error(`${error.path}: ${describeError(error.cause)}`);
+    const isMangled = hasCode(error, 'ENOENT') && name.includes('\ufffd');
+    const advice = isMangled ? '; a name that is not UTF-8 was changed on its way here: use standard input' : '';
+    this.reporter.error(`${name}: ${describeError(error)}${advice}`);
   }
 
   private isInPlace(): boolean {
@@ -101,7 +128,7 @@ export class Batch {
   private async processFile(name: string, isFound: boolean): Promise<void> {
     const { command, reporter } = this;
     const isInPlace = this.isInPlace();
-    if (isInPlace && !command.force && lstatSync(raw(name)).isSymbolicLink()) {
+    if (isInPlace && !isFound && !command.force && lstatSync(raw(name)).isSymbolicLink()) {
       throw new Error('is a symbolic link; use -f to follow it');
     }
     const found = statSync(raw(name), { bigint: true });
@@ -120,28 +147,51 @@ export class Batch {
     if (target === undefined) return;
 
     if (!isInPlace) return await withInput(name, flags, (input) => this.stream(input));
-    if ((await withInput(name, flags, (input) => this.replace(input, target))) && command.writesIndex)
-      await this.writeIndex(target, flags);
+    let isStored = false;
+    await withInput(name, flags, (input) => this.replace(input, target, () => (isStored = true)));
+    if (!command.writesIndex) return;
+    await this.commits.settle();
+    if (isStored) await this.writeIndex(target, flags);
   }
 
   private writeIndex(name: string, flags: number): Promise<void> {
-    const { command, reporter } = this;
+    const { reporter, commits } = this;
     return withInput(name, flags, async (input) => {
       const index = await (await randomAccess()).indexOf(input, reporter);
       const path = indexPath(name, index.format);
-      const output = new PendingFile(path, this.signals, reporter);
-      try {
-        await writeFully(output, index.toBytes());
-        if (!(await output.commit(path, input.stats, command.force))) this.refuse(path);
-      } finally {
-        output.dispose();
-      }
+      await this.store(name, path, async (output) => {
+        const bytes = index.toBytes();
+        await writeFully(output, bytes);
+        output.takeOver(input.stats, path);
+        return { path, size: bytes.length, onStored: ignore };
+      });
+      await commits.settle();
     });
   }
 
-  private refuse(path: string): false {
+  /** Lets `fill` write a temporary file beside `target`, and hands that over to be committed. */
+  private async store(
+    inputPath: string,
+    target: string,
+    fill: (output: PendingFile) => Promise<Pick<Commit, 'path' | 'size' | 'onStored'>>,
+  ): Promise<void> {
+    const output = new PendingFile(target, this.signals, this.reporter);
+    const filled = await fill(output).catch(async (error: unknown) => {
+      await output.discard();
+      throw error;
+    });
+    await this.commits.add({
+      ...filled,
+      output,
+      inputPath,
+      overwrites: this.command.force,
+      onRefused: () => this.refuse(filled.path),
+      onError: (error) => this.reportFailure(inputPath, error),
+    });
+  }
+
+  private refuse(path: string): void {
     this.reporter.warn(`${path} already exists; not overwritten`);
-    return false;
   }
 
   /** The output's path by the input's name, or `undefined` after saying why there is none. */
@@ -175,31 +225,42 @@ export class Batch {
     this.listed.push({ ...result, name: path, crc, mtime: new Date(Number(mtimeNs) / 1e6) });
   }
 
-  /** The input goes only once the output is complete, on the disk, and under its own name. Returns whether it is. */
-  private async replace(input: FileInput, target: string): Promise<boolean> {
-    const { command, reporter } = this;
+  /** The input goes only once the output is complete, on the disk, and under its own name. `onStored` follows that. */
+  private async replace(input: FileInput, target: string, onStored: () => void): Promise<void> {
+    const { command, reporter, commits } = this;
     const { name, stats } = input;
+    if (commits.affects(target) || !commits.hasRoomFor(Number(stats.size))) await commits.settle();
     const mayBeRenamed = command.action === 'decompress' && command.usesName;
     if (!mayBeRenamed && !command.force && exists(target)) return this.refuse(target);
 
-    const output = new PendingFile(target, this.signals, reporter);
-    try {
+    await this.store(name, target, async (output) => {
       const result = await convert(input, command, reporter, output);
+      const { milliseconds } = reporter;
       const { path, mtimeNs } = this.restored(input, result, target);
+      if (path !== target && commits.affects(path)) await commits.settle();
       if (exists(path) && isSameFile(path, name)) throw new Error('the output would replace the input');
-      if (!(await output.commit(path, { ...stats, mtimeNs }, command.force))) return this.refuse(path);
+      output.takeOver({ ...stats, mtimeNs }, path);
+      return {
+        path,
+        size: Math.max(result.plain, result.compressed),
+        onStored: (): void => {
+          const outcome = this.removeIfSafe(input, result) ? 'replaced with' : 'created';
+          reporter.summary(name, result.plain, result.compressed, ` -- ${outcome} ${path}`, milliseconds);
+          onStored();
+        },
+      };
+    });
+  }
 
-      const now = statSync(raw(name), { bigint: true });
-      const hasChanged = now.size !== stats.size || now.mtimeNs !== stats.mtimeNs || now.ino !== stats.ino;
-      if (hasChanged) reporter.warn(`${name} changed while it was read -- kept`);
-      // Trailing bytes are in no output, so their file stays.
-      const keeps = command.keep || hasChanged || result.hasTrailingData;
-      if (!keeps) unlinkSync(raw(name));
-      reporter.summary(name, result.plain, result.compressed, ` -- ${keeps ? 'created' : 'replaced with'} ${path}`);
-      return true;
-    } finally {
-      output.dispose();
-    }
+  /** Removes an input whose output is on the disk, unless it is to be kept. Returns whether it did. */
+  private removeIfSafe({ name, stats }: FileInput, { hasTrailingData }: Conversion): boolean {
+    const now = statSync(raw(name), { bigint: true });
+    const hasChanged = now.size !== stats.size || now.mtimeNs !== stats.mtimeNs || now.ino !== stats.ino;
+    if (hasChanged) this.reporter.warn(`${name} changed while it was read -- kept`);
+    // Trailing bytes are in no output, so their file stays.
+    if (this.command.keep || hasChanged || hasTrailingData) return false;
+    unlinkSync(raw(name));
+    return true;
   }
 
   /** The output's path and time: with `-N`, from the header where it has them. */

@@ -3,20 +3,27 @@ import {
   closeSync,
   fchmodSync,
   fchownSync,
+  fdatasync,
+  fsync,
   fsyncSync,
   futimesSync,
   linkSync,
   openSync,
   renameSync,
-  rmSync,
+  unlinkSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { hasCode } from '../io/traits.js';
+import { ignore } from '../stream/event-loop.js';
 import { exists } from './names.js';
 import { raw } from './raw-names.js';
 import { describeError, type Reporter } from './reporter.js';
 import type { SignalGuard } from './signals.js';
 import { DescriptorSink, OutputError, type Sink } from './sink.js';
+
+/** A long output is sent to the disk in steps of this many bytes as it grows, so that its last sync has little to do. */
+const WRITE_BACK_STEP: number = 8 << 20;
 
 export const NANOSECONDS_PER_SECOND: bigint = 1_000_000_000n;
 
@@ -46,7 +53,7 @@ function attempt(action: () => void): unknown {
 }
 
 /** Puts the folder's list of names on the disk. Not every system can, and a folder may be closed to reading. */
-function syncFolder(folder: string): void {
+export function syncFolder(folder: string): void {
   let fd: number | undefined;
   const error = attempt(() => fsyncSync((fd = openSync(raw(folder), 'r'))));
   if (fd !== undefined) closeSync(fd);
@@ -66,6 +73,10 @@ export class PendingFile implements Sink {
   private readonly fd: number;
   private readonly sink: DescriptorSink;
   private readonly temporaryPath: string;
+  private bytesSinceWriteBack: number = 0;
+  /** It stays if it fails: the system reports a lost write only once, so a later sync would succeed. */
+  private writingBack: Promise<void> | undefined = undefined;
+  private syncing: Promise<void> | undefined = undefined;
 
   constructor(
     private readonly target: string,
@@ -73,49 +84,57 @@ export class PendingFile implements Sink {
     private readonly reporter: Reporter,
   ) {
     this.temporaryPath = join(dirname(target), temporaryName());
-    signals.protect(() => this.removeTemporaryName());
+    signals.protect(this.removeTemporaryName);
     try {
       // Private until it has the input's owner and mode.
       this.fd = openSync(raw(this.temporaryPath), 'wx', 0o600);
     } catch (error) {
+      signals.forget(this.removeTemporaryName);
       throw new OutputError(target, error);
     }
     this.sink = new DescriptorSink(this.fd, target);
   }
 
   write(bytes: Uint8Array): Promise<void> {
+    if (this.bytesSinceWriteBack >= WRITE_BACK_STEP && !this.writingBack) {
+      this.bytesSinceWriteBack = 0;
+      this.writingBack = promisify(fdatasync)(this.fd);
+      this.writingBack.then(() => (this.writingBack = undefined), ignore);
+    }
+    this.bytesSinceWriteBack += bytes.length;
     return this.sink.write(bytes);
   }
 
-  flush(): Promise<void> {
-    return this.sink.flush();
-  }
-
-  /**
-   * Gives the file its attributes and its name, and puts both on the disk, since the input is about to go. Returns false
-   * if that name is taken and may not be overwritten.
-   */
-  async commit(path: string, attributes: Attributes, overwrites: boolean): Promise<boolean> {
+  async flush(): Promise<void> {
+    await this.sink.flush();
     try {
-      this.takeOver(attributes, path);
-      fsyncSync(this.fd);
-      await this.signals.deliver();
-      if (!this.takeName(path, overwrites)) return false;
-      syncFolder(dirname(path));
+      await this.writingBack;
     } catch (error) {
-      throw new OutputError(path, error);
+      throw new OutputError(this.target, error);
     }
-    await this.signals.deliver();
-    return true;
   }
 
-  /** Call it on every path. */
-  dispose(): void {
+  /** Lets another thread do the work of `finishSync`. */
+  startSync(): void {
+    this.syncing = promisify(fsync)(this.fd).finally(() => closeSync(this.fd));
+    this.syncing.catch(ignore);
+  }
+
+  /** Resolves once the complete file is on the disk. It is closed then, also after a failure. */
+  finishSync(): Promise<void> {
+    return (this.syncing ??= this.syncOnThisThread());
+  }
+
+  /** Gives up a file whose sync has not begun. */
+  async discard(): Promise<void> {
+    // The descriptor's number must not pass to another file while a thread still uses it.
+    await Promise.allSettled([this.sink.flush(), this.writingBack]);
+    attempt(() => closeSync(this.fd));
     this.removeTemporaryName();
-    closeSync(this.fd);
   }
 
-  private takeOver({ mode, uid, gid, atimeNs, mtimeNs }: Attributes, path: string): void {
+  /** `path` is the name for warnings. */
+  takeOver({ mode, uid, gid, atimeNs, mtimeNs }: Attributes, path: string): void {
     const { fd } = this;
     // Any member may set the group, but only root the owner. That comes last: the others need the file to be ours.
     attempt(() => fchownSync(fd, -1, Number(gid)));
@@ -127,7 +146,8 @@ export class PendingFile implements Sink {
     for (const error of refusals) if (error) this.reporter.warn(`${path}: ${describeError(error)}`);
   }
 
-  private takeName(path: string, overwrites: boolean): boolean {
+  /** Returns false if the name is taken and may not be overwritten. */
+  takeName(path: string, overwrites: boolean): boolean {
     if (!overwrites) {
       // Unlike a rename, this fails if the name was taken in the meantime. Not every file system can link.
       if (!attempt(() => linkSync(raw(this.temporaryPath), raw(path)))) return true;
@@ -137,7 +157,15 @@ export class PendingFile implements Sink {
     return true;
   }
 
-  private removeTemporaryName(): void {
-    rmSync(raw(this.temporaryPath), { force: true });
+  readonly removeTemporaryName = (): void => {
+    this.signals.forget(this.removeTemporaryName);
+    const error = attempt(() => unlinkSync(raw(this.temporaryPath)));
+    if (error && !hasCode(error, 'ENOENT')) throw error;
+  };
+
+  private syncOnThisThread(): Promise<void> {
+    const errors = [attempt(() => fsyncSync(this.fd)), attempt(() => closeSync(this.fd))];
+    const error = errors.find(Boolean) as Error | undefined;
+    return error ? Promise.reject(error) : Promise.resolve();
   }
 }

@@ -13,6 +13,7 @@ export function nameFromBytes(bytes: Buffer): string {
 
 /** The name as the file system has it. */
 export function raw(name: string): Buffer {
+  if (!ESCAPED.test(name)) return Buffer.from(name);
   const toBuffer = (part: string, index: number): Buffer =>
     index % 2 ? Buffer.of(part.charCodeAt(0) - ESCAPE_BASE) : Buffer.from(part);
   return Buffer.concat(name.split(ESCAPED).map(toBuffer));

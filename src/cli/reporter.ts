@@ -47,12 +47,18 @@ export function savedPercent(plain: number, compressed: number): string {
   return `${(plain ? 100 * (1 - compressed / plain) : 0).toFixed(1)}%`;
 }
 
+function speed(bytes: number, milliseconds: number): string {
+  return `${(bytes / milliseconds / 1000).toFixed(1)} MB/s`;
+}
+
 /** Everything that goes to standard error, and the exit status that it adds up to. */
 export class Reporter {
   status: Status = Status.Success;
   private startTime: number = 0;
   private nextProgressTime: number = 0;
   private showsProgress: boolean = false;
+  /** For each reserved place, the lines that wait behind it. */
+  private places: string[][] = [];
 
   constructor(
     private readonly stdio: Stdio,
@@ -78,6 +84,30 @@ export class Reporter {
     if (this.verbosity !== 'quiet') this.print(`flate2: ${message}`);
   }
 
+  /** Holds later lines back until `fillPlace`, so that the messages keep the order of their files. */
+  reservePlace(): void {
+    this.places.push([]);
+  }
+
+  /** Lets `report` print in the oldest reserved place, and prints the lines that waited for it. */
+  fillPlace(report: () => void): void {
+    const [behind, ...later] = this.places;
+    this.places = [];
+    report();
+    for (const line of behind) this.print(line);
+    this.places = later;
+  }
+
+  /** Prints every line that waits, when the places will never be filled. */
+  giveUpPlaces(): void {
+    for (const line of this.places.splice(0).flat()) this.print(line);
+  }
+
+  /** The time since `startFile`. */
+  get milliseconds(): number {
+    return performance.now() - this.startTime;
+  }
+
   startFile(): void {
     this.startTime = performance.now();
     this.nextProgressTime = this.startTime + ProgressMilliseconds.BeforeFirst;
@@ -88,7 +118,9 @@ export class Reporter {
     this.nextProgressTime = performance.now() + ProgressMilliseconds.Between;
     const amount = size ? `${Math.floor((100 * bytesRead) / size)}%` : `${(bytesRead / 1e6).toFixed(0)} MB`;
     // The end of the name only, so that the line does not wrap.
-    this.stdio.writeError(`${ERASE_LINE}${printable(name).slice(-50)}: ${amount}, ${this.speed(bytesRead)}`);
+    this.stdio.writeError(
+      `${ERASE_LINE}${printable(name).slice(-50)}: ${amount}, ${speed(bytesRead, this.milliseconds)}`,
+    );
     this.showsProgress = true;
   }
 
@@ -97,18 +129,22 @@ export class Reporter {
     this.showsProgress = false;
   }
 
-  summary(name: string, plain: number, compressed: number, outcome: string): void {
+  summary(
+    name: string,
+    plain: number,
+    compressed: number,
+    outcome: string,
+    milliseconds: number = this.milliseconds,
+  ): void {
     if (this.verbosity !== 'verbose') return;
     this.print(
-      `${name}: ${savedPercent(plain, compressed)} (${plain} bytes, ${compressed} compressed, ${this.speed(plain)})${outcome}`,
+      `${name}: ${savedPercent(plain, compressed)} (${plain} bytes, ${compressed} compressed, ${speed(plain, milliseconds)})${outcome}`,
     );
   }
 
-  private speed(bytes: number): string {
-    return `${(bytes / (performance.now() - this.startTime) / 1000).toFixed(1)} MB/s`;
-  }
-
   private print(line: string): void {
+    const waiting = this.places.at(-1);
+    if (waiting) return void waiting.push(line);
     this.endProgress();
     this.stdio.writeError(`${printable(line)}\n`);
   }

@@ -3,16 +3,25 @@ import { setImmediate } from 'node:timers/promises';
 const FATAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 /**
- * Lets a signal remove an unfinished file before it ends the process. Node hands over a signal only when the event
+ * Lets a signal remove unfinished files before it ends the process. Node hands over a signal only when the event
  * loop polls, and forgets one whose listener has gone by then. So the guard stays from one file to the next.
  */
 export class SignalGuard {
-  private cleanUp: (() => void) | undefined = undefined;
+  private readonly cleanUps: Set<() => void> = new Set();
+  private isListening: boolean = false;
 
-  /** Until the next call, a signal runs `cleanUp`. */
+  /** `beforeEnd` runs after the clean-ups. */
+  constructor(private readonly beforeEnd: () => void) {}
+
+  /** Until it is forgotten, a signal runs `cleanUp`. */
   protect(cleanUp: () => void): void {
-    if (!this.cleanUp) for (const signal of FATAL_SIGNALS) process.on(signal, this.onSignal);
-    this.cleanUp = cleanUp;
+    if (!this.isListening) for (const signal of FATAL_SIGNALS) process.on(signal, this.onSignal);
+    this.isListening = true;
+    this.cleanUps.add(cleanUp);
+  }
+
+  forget(cleanUp: () => void): void {
+    this.cleanUps.delete(cleanUp);
   }
 
   /** Lets a signal that has come take effect. A poll lies between any two of these turns. */
@@ -23,18 +32,25 @@ export class SignalGuard {
 
   /** Gives signals their usual effect again, which also ends a blocked write. */
   async release(): Promise<void> {
-    if (this.cleanUp) await this.deliver();
+    if (this.isListening) await this.deliver();
     this.stopListening();
   }
 
   private stopListening(): void {
     for (const signal of FATAL_SIGNALS) process.off(signal, this.onSignal);
-    this.cleanUp = undefined;
+    this.isListening = false;
   }
 
   private readonly onSignal = (signal: NodeJS.Signals): void => {
-    this.cleanUp?.();
+    for (const cleanUp of this.cleanUps) {
+      try {
+        cleanUp();
+      } catch {
+        // One file that cannot be removed must not keep the others.
+      }
+    }
     this.stopListening();
+    this.beforeEnd();
     // Dying of the signal itself tells a shell to stop its script too.
     process.kill(process.pid, signal);
   };

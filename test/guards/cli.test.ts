@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { gzip } from '../../src/index.js';
 import { bgzip, buildIndex } from '../../src/seek/index.js';
 import { flate2, folderWith } from '../support/cli.js';
-import { concat, prose, utf8 } from '../support/data.js';
+import { concat, noise, prose, utf8 } from '../support/data.js';
 import { beforeFirst, intercept } from './intercept.js';
 
 const data = prose(5000);
@@ -153,6 +153,46 @@ describe.skipIf(isWindows)('the output', () => {
     await run('-f @a');
     expect(gunzipSync(read('a.gz'))).toEqual(data);
   });
+});
+
+describe('a long output, which another thread writes', () => {
+  const long = Buffer.alloc(10 << 20, noise(9999));
+  const files = { 'a.gz': gzipSync(long, { level: 1 }) };
+
+  test('is whole after late and short writes', async () => {
+    const { run, read } = setUp(files);
+    intercept(fs, 'write', (write, fd, bytes, start, length, callback) =>
+      setTimeout(
+        () =>
+          write(fd, bytes, start, Math.min(length, 700_000), (error, bytesWritten) =>
+            callback(error, { bytesWritten }),
+          ),
+        2,
+      ),
+    );
+    expect([(await run('-d @a.gz')).status, read('a').equals(long)]).toEqual([0, true]);
+  });
+
+  test.for(['write', 'fdatasync'])('is given up if a %s fails', async (call) => {
+    const { run, list } = setUp(files);
+    intercept(fs, call, (_original, ...args) => args.at(-1)(new Error('lost')));
+    expect([(await run('-d @a.gz')).stderr, list()]).toEqual(['flate2: a: lost\n', ['a.gz']]);
+  });
+
+  test('is not taken for complete if only its last write fails', async () => {
+    const { run, list } = setUp({ 'a.gz': gzipSync(noise(200_000)) });
+    intercept(fs, 'write', (_original, ...args) => setTimeout(args.at(-1), 20, new Error('lost')));
+    expect([(await run('-d @a.gz')).stderr, list()]).toEqual(['flate2: a: lost\n', ['a.gz']]);
+  });
+});
+
+test.for([100, 1 << 19, (1 << 19) + 1])('a file of %i bytes is compressed as a pipe of them is', async (length) => {
+  const bytes = Buffer.alloc(length, prose(100_000));
+  const { run } = setUp({ a: bytes });
+  for (const level of [1, 6, 9])
+    expect((await run(`-cn${level} @a`)).stdout.equals((await run(`-p1 -${level}`, { stdin: bytes })).stdout)).toBe(
+      true,
+    );
 });
 
 describe.skipIf(isWindows)('in a folder', () => {
