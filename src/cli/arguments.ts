@@ -14,19 +14,18 @@ Compress or decompress files in place. With no file, or with -, use standard inp
   -n, --no-name       neither save nor restore the name and time (the default when decompressing)
   -N, --name          save or restore them (the default when compressing)
   -p, --processes N   work on N threads (default: all cores, for large inputs)
-    -q, --quiet          print no warnings and no progress; also --silent
-  -r, --recursive      work on the files in folders, following no links
-
+  -q, --quiet         print no warnings and no progress; also --silent
+  -r, --recursive     work on the files in folders, following no links
   -S, --suffix SUF    use SUF instead of .gz
   -t, --test          check that the files decode
   -v, --verbose       print sizes and speed
   -1 ... -9           from fastest (--fast) to dense (--best); the default is -6
   -10, -11, -12       densest, and slow; also --level N
       --format FMT    gzip (the default), bgzf, zlib (.zz) or raw (.deflate); to decompress, also auto or deflate64
-      --index          write an index beside each gzip file; any other file is compressed first
-      --range A:B      with -dc, write only the bytes from A up to B; either may be left out
-      --rsyncable      keep a change in the input from spreading through the output
-      --synchronous    sync each output to the disk before removing its input (always done)
+      --index         write an index beside each gzip file; any other file is compressed first
+      --range A:B     with -dc, write only the bytes from A up to B; either may be left out
+      --rsyncable     keep a change in the input from spreading through the output
+      --synchronous   sync each output to the disk before removing its input (always done)
   -h, --help          print this help
   -V, --version       print the version
 
