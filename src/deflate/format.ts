@@ -55,6 +55,12 @@ export const enum Precode {
   MinSent = 4,
 }
 
+/** Arrays that serve all three codes have the precode's symbols after the other slots. */
+export const enum AllSlots {
+  FirstPrecode = Slot.Count,
+  Count = FirstPrecode + Precode.Count,
+}
+
 /** The order in which a dynamic header lists the precode's own lengths. */
 export const PRECODE_ORDER: readonly number[] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
 

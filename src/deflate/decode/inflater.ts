@@ -1,4 +1,4 @@
-import type { Stop, Transfer } from '../../io/codec.js';
+import { NO_BYTES, type Stop, type Transfer } from '../../io/codec.js';
 import type { Tenant } from '../tenancy.js';
 import { BlockDecoder } from './block-decoder.js';
 
@@ -9,6 +9,8 @@ import { BlockDecoder } from './block-decoder.js';
 export class Inflater extends BlockDecoder {
   /** How far the history has slid in all. */
   protected slid: number = 0;
+  /** What the last call decoded, as it lies in the workspace. */
+  decoded: Uint8Array = NO_BYTES;
 
   /**
    * Decodes into `io.output`, no further than `outputEnd`. `Stop.NeedOutput` before that means that only the workspace
@@ -18,7 +20,8 @@ export class Inflater extends BlockDecoder {
     const { output, outputEnd: workspaceEnd } = this.workspace.memory;
     const start = this.makeRoom(1);
     const stop = this.decodeBlocks(io, Math.min(start + outputEnd - io.written, workspaceEnd));
-    if (this.outputPos > start) io.output.set(output.subarray(start, this.outputPos), io.written);
+    this.decoded = this.outputPos > start ? output.subarray(start, this.outputPos) : NO_BYTES;
+    if (this.outputPos > start) io.output.set(this.decoded, io.written);
     io.written += this.outputPos - start;
     return stop;
   }

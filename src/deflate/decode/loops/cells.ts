@@ -1,4 +1,4 @@
-import { Limit, LitLen, Precode, Slot } from '../../format.js';
+import { Limit, Precode, Slot } from '../../format.js';
 
 // How a workspace's one array of cells is divided.
 
@@ -12,24 +12,22 @@ export const enum RootBits {
 export const enum Table {
   LitLen = 0,
   Distance = 2342,
-  Precode = Distance + 402,
-  End = Precode + (1 << Limit.MaxPrecodeLength),
+  End = Distance + 402,
+  /** The precode is done with before the other two are built, so it borrows room. The fixed tables do not reach it. */
+  Precode = Distance - (1 << Limit.MaxPrecodeLength),
 }
 
-/** The tables are followed by the room for building them. */
+/** A bin for each codeword length of each of a block's two codes. */
+const enum BinRoom {
+  Count = 2 * (Limit.MaxCodeLength + 1),
+}
+
+/** The tables are followed by the room for building them. bins.ts explains the last three. */
 export const enum Work {
   PrecodeLengths = Table.End,
-  /** By length: how many codewords have it, and where they go in `Sorted`. */
-  Counts = PrecodeLengths + Precode.Count,
-  Offsets = Counts + Limit.MaxCodeLength + 1,
-  Sorted = Offsets + Limit.MaxCodeLength + 1,
-  End = Sorted + LitLen.Count,
-}
-
-/** A code is given as a list of its symbols in order, each above its length. Unused symbols are left out. */
-export const enum List {
-  Start = Work.End,
-  End = Start + Slot.Count,
-  SymbolShift = 4,
-  LengthMask = 15,
+  Bins = PrecodeLengths + Precode.Count,
+  /** By bin, and then by symbol: the cell of the next link in the chain. */
+  FirstLinks = Bins + BinRoom.Count,
+  Links = FirstLinks + BinRoom.Count,
+  End = Links + Slot.Count,
 }
