@@ -46,6 +46,10 @@ export const enum Phase {
   End,
 }
 
+const enum Trailer {
+  WordLength = 4,
+}
+
 /** The one decoder: header, body, trailer and what follows, for whichever format `frame` reads. */
 export class Decoder<Frame extends Deframer = Deframer> implements Codec {
   protected consumed: number = 0;
@@ -168,7 +172,7 @@ export class Decoder<Frame extends Deframer = Deframer> implements Codec {
         case Phase.Body: {
           const start = io.written;
           const stop = inflater.run(io, outputEnd);
-          if (this.verifies && io.written > start) frame.account(io.output.subarray(start, io.written));
+          if (this.verifies && io.written > start) frame.account(inflater.decoded);
           if (inflater.fault) {
             const hint =
               inflater.suggestsDeflate64 && frame.format === 'raw' ? ': it may be Deflate64: use inflate64' : '';
@@ -182,12 +186,7 @@ export class Decoder<Frame extends Deframer = Deframer> implements Codec {
         }
 
         case Phase.Trailer:
-          while (this.trailerRead < frame.trailerLength) {
-            if (io.read === io.input.length) return Stop.NeedInput;
-            this.trailerWord = (this.trailerWord >>> 8) | (io.input[io.read++] << 24);
-            if (++this.trailerRead % 4 === 0 && this.verifies)
-              frame.checkTrailerWord(this.trailerWord, this.trailerRead);
-          }
+          if (!this.readTrailer(io)) return Stop.NeedInput;
           this.openGap(inputStart + io.read);
           break;
 
@@ -200,6 +199,22 @@ export class Decoder<Frame extends Deframer = Deframer> implements Codec {
           return Stop.End;
       }
     }
+  }
+
+  /** Returns false if the input ends first. */
+  private readTrailer(io: Transfer): boolean {
+    const { input } = io;
+    for (const { trailerLength } = this.frame; this.trailerRead < trailerLength;) {
+      const count = Math.min(Trailer.WordLength - (this.trailerRead % Trailer.WordLength), input.length - io.read);
+      if (!count) return false;
+      let word = this.trailerWord;
+      for (let at = io.read, end = (io.read += count); at < end; at++) word = (word >>> 8) | (input[at] << 24);
+      this.trailerWord = word;
+      this.trailerRead += count;
+      if (this.trailerRead % Trailer.WordLength === 0 && this.verifies)
+        this.frame.checkTrailerWord(word, this.trailerRead);
+    }
+    return true;
   }
 
   private endInput(): Stop {

@@ -136,7 +136,8 @@ export class Encoder implements Codec {
       if (!this.writeFrame(io)) return Stop.NeedOutput;
       const start = io.read;
       const stop = this.deflater.run(io, flush);
-      if (io.read > start) frame.account(io.input.subarray(start, io.read));
+      if (io.read > start)
+        frame.account(io.read - start < io.input.length ? io.input.subarray(start, io.read) : io.input);
       this.consumed += io.read - start;
       if (flush === Flush.Finish && io.read === io.input.length) this.phase = EncoderPhase.Finishing;
       if (stop !== Stop.End) return stop;
@@ -154,10 +155,11 @@ export class Encoder implements Codec {
 
   /** Returns whether all of the queued header or trailer is out. */
   private writeFrame(io: Transfer): boolean {
-    while (this.frameWritten < this.frameBytes.length) {
-      if (io.written === io.output.length) return false;
-      io.output[io.written++] = this.frameBytes[this.frameWritten++];
-    }
-    return true;
+    const { frameBytes } = this;
+    const { output } = io;
+    const count = Math.min(frameBytes.length - this.frameWritten, output.length - io.written);
+    for (let at = 0; at < count; at++) output[io.written + at] = frameBytes[this.frameWritten + at];
+    io.written += count;
+    return (this.frameWritten += count) === frameBytes.length;
   }
 }

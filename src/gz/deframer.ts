@@ -25,8 +25,7 @@ export class GzDeframer implements Deframer {
   }
 
   readHeader(io: Transfer, verify: boolean): boolean {
-    while (io.read < io.input.length) if (this.parser.accept(io.input[io.read++], verify)) return true;
-    return false;
+    return this.parser.read(io, verify);
   }
 
   account(bytes: Uint8Array): void {

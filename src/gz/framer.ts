@@ -32,6 +32,18 @@ const enum ExtraFlags {
   Fastest = 4,
 }
 
+const BARE_HEADER: readonly number[] = [
+  GzipMagic.First,
+  GzipMagic.Second,
+  Signature.DeflateMethod,
+  0,
+  0,
+  0,
+  0,
+  0,
+  0,
+  UNKNOWN_OS,
+];
 const FOREIGN_FIELDS: ForeignOptions = { name: 'filename', time: 'mtime', hcrc: 'headerCrc' };
 
 export class GzFramer implements Framer {
@@ -64,10 +76,18 @@ export class GzFramer implements Framer {
   }
 
   trailer(totalIn: number): number[] {
-    const bytes: number[] = [];
-    putInteger(bytes, this.checksum, 4);
-    putInteger(bytes, totalIn, 4);
-    return bytes;
+    const { checksum: crc } = this;
+    const size = totalIn | 0;
+    return [
+      crc & 0xff,
+      (crc >> 8) & 0xff,
+      (crc >> 16) & 0xff,
+      crc >>> 24,
+      size & 0xff,
+      (size >> 8) & 0xff,
+      (size >> 16) & 0xff,
+      size >>> 24,
+    ];
   }
 }
 
@@ -81,7 +101,8 @@ export function completeHeader(template: readonly number[], settings: Settings):
 }
 
 /** Checks the fields and copies them. */
-export function headerTemplate(fields: GzHeaderOptions = {}): number[] {
+export function headerTemplate(fields?: GzHeaderOptions): readonly number[] {
+  if (fields === undefined) return BARE_HEADER;
   const {
     filename,
     comment,

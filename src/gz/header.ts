@@ -1,6 +1,7 @@
 import { headerCrc } from '../checksum/crc32.js';
-import { FlateError } from '../io/error.js';
 import { GzipMagic, Signature } from '../frame/signature.js';
+import type { Transfer } from '../io/codec.js';
+import { FlateError } from '../io/error.js';
 
 /** RFC 1952, section 2.3: ten fixed bytes, then the optional fields that the flags announce. */
 export const enum Offset {
@@ -48,13 +49,24 @@ export const enum GzipLimit {
 /** For each field: the flag that announces it, or 0 if it is always there. */
 const FIELD_FLAGS: readonly number[] = [0, 0, 0, 0, Flag.Extra, Flag.Extra, Flag.Name, Flag.Comment, Flag.HeaderCrc, 0];
 
-/** The one gzip header parser. It takes a byte at a time, so no split of the input can matter. */
+/** The one gzip header parser. It can take a byte at a time, so no split of the input can matter. */
 export class GzHeaderParser {
   /** The header so far. */
-  readonly received: number[];
+  received: number[];
   field: Field;
-  /** Where each field reached so far starts in `received`. An absent field is empty. */
-  readonly starts: number[] = [0, Offset.Method];
+  /** Where each field starts in `received`, if none of those yet to come is present. An absent field is empty. */
+  readonly starts: number[] = [
+    0,
+    Offset.Method,
+    Offset.Mtime,
+    Offset.ExtraFlags,
+    Offset.Optional,
+    Offset.Optional,
+    Offset.Optional,
+    Offset.Optional,
+    Offset.Optional,
+    Offset.Optional,
+  ];
   /** The fields as users see them, once someone has asked. */
   described: object | undefined = undefined;
 
@@ -62,6 +74,16 @@ export class GzHeaderParser {
   constructor(afterMagic: boolean) {
     this.received = afterMagic ? [GzipMagic.First, GzipMagic.Second] : [];
     this.field = afterMagic ? Field.MethodAndFlags : Field.Magic;
+  }
+
+  /** Takes bytes from `io` until the header is complete, and returns whether it is. */
+  read(io: Transfer, verify: boolean): boolean {
+    if (this.field <= Field.MethodAndFlags && this.takeFixedPart(io)) {
+      if (this.received[Offset.Flags] <= Flag.Text) this.field = Field.Done;
+      if (this.field === Field.Done || this.nextField()) return true;
+    }
+    while (io.read < io.input.length) if (this.accept(io.input[io.read++], verify)) return true;
+    return false;
   }
 
   /** Returns whether the header is complete. Throws `BAD_HEADER`, or `BAD_CHECKSUM` if `verify` is set. */
@@ -86,9 +108,7 @@ export class GzHeaderParser {
       throw new FlateError('BAD_CHECKSUM', 'header crc mismatch');
     }
 
-    do starts[++this.field] = bytes.length;
-    while (!this.announces(this.field) || (this.field === Field.Extra && !this.extraLength()));
-    return this.field === Field.Done;
+    return this.nextField();
   }
 
   /** Whether the flags announce `field`. */
@@ -98,6 +118,32 @@ export class GzHeaderParser {
 
   uint16(offset: number): number {
     return this.received[offset] | (this.received[offset + 1] << 8);
+  }
+
+  /** Takes the ten fixed bytes at once, if they are all there and valid. That saves a twentieth on a short message. */
+  private takeFixedPart(io: Transfer): boolean {
+    const { input } = io;
+    // A magic that was read elsewhere may lie in an earlier input.
+    const at = io.read - this.received.length;
+    if (at < 0 || at + Offset.Optional > input.length || this.received.length > Offset.Method) return false;
+    const hasMagic = this.received.length
+      ? this.field > Field.Magic
+      : input[at] === GzipMagic.First && input[at + 1] === GzipMagic.Second;
+    const flags = input[at + Offset.Flags];
+    if (!hasMagic || input[at + Offset.Method] !== Signature.DeflateMethod || flags & Flag.Reserved) return false;
+    const received = [GzipMagic.First, GzipMagic.Second, Signature.DeflateMethod, flags, 0, 0, 0, 0, 0, 0];
+    for (let offset: number = Offset.Mtime; offset < Offset.Optional; offset++) received[offset] = input[at + offset];
+    this.received = received;
+    this.field = Field.ExtraFlagsAndOs;
+    io.read = at + Offset.Optional;
+    return true;
+  }
+
+  /** Moves on to the next field that is present, and returns whether there is none. */
+  private nextField(): boolean {
+    do this.starts[++this.field] = this.received.length;
+    while (!this.announces(this.field) || (this.field === Field.Extra && !this.extraLength()));
+    return this.field === Field.Done;
   }
 
   private extraLength(): number {

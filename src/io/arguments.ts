@@ -32,6 +32,11 @@ export function toBytes(value: Bytes, name: string): Uint8Array {
   throw wrongType(name, 'an ArrayBuffer or a view', value);
 }
 
+/** `toBytes` for a call that is over before any of the user's code can run. A plain array then needs no new view. */
+export function borrowBytes(value: Bytes, name: string): Uint8Array {
+  return value instanceof Uint8Array && value.constructor === Uint8Array && value.length ? value : toBytes(value, name);
+}
+
 /** For bytes that were held while the user's code could run. `length` is what they had before. */
 export function checkIntact(bytes: Uint8Array, length: number): Uint8Array {
   if (bytes.length === length) return bytes;

@@ -28,7 +28,7 @@ function beforeZero(text: Uint8Array | string | null): Uint8Array | string | und
 }
 
 /** The bytes to write for `head`, or `undefined` if a field is too long or of the wrong type. */
-export function templateOf(head: GZheader | null): number[] | undefined {
+export function templateOf(head: GZheader | null): readonly number[] | undefined {
   try {
     return headerTemplate(
       head

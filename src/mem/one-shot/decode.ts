@@ -4,7 +4,7 @@ import { Decoder, type DecoderConfig, type Deframer } from '../../frame/decoder.
 import { fittingLimit, NO_LIMIT, type OutputLimit } from '../../frame/limit.js';
 import type { DecoderFormat, InflateOptions } from '../../frame/options.js';
 import { GzDeframer } from '../../gz/deframer.js';
-import { type Bytes, type OwnedBytes, toBytes } from '../../io/arguments.js';
+import { borrowBytes, type Bytes, type OwnedBytes } from '../../io/arguments.js';
 import { Flush, Stop, transfer, type Transfer } from '../../io/codec.js';
 import { FlateError, withPartial } from '../../io/error.js';
 import { decoderConfig } from '../decoder-config.js';
@@ -45,7 +45,7 @@ export function parseDecodeCall(
   refuseCallback(options, callback);
   const config = decoderConfig(format, options, options?.output ? NO_LIMIT : DEFAULT_LIMIT);
   const present = presenterFor(options);
-  const input = toBytes(data, 'input');
+  const input = borrowBytes(data, 'input');
   const output = outputOf(options, input);
   return { config: output ? { ...config, limit: fittingLimit(config.limit, output) } : config, input, output, present };
 }

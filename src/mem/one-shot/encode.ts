@@ -10,8 +10,9 @@ import {
 import type { DeflateOptions, Format } from '../../frame/options.js';
 import { RawFramer } from '../../frame/raw.js';
 import { GzFramer, type GzipOptions } from '../../gz/framer.js';
-import { type Bytes, textToBytes } from '../../io/arguments.js';
+import { borrowBytes, type Bytes } from '../../io/arguments.js';
 import { Flush, Stop, transfer } from '../../io/codec.js';
+import { encodeUtf8 } from '../../io/utf8.js';
 import { ZlibFramer } from '../../zlib/framer.js';
 import { encoderConfig } from '../encoder-config.js';
 import { runGrowing } from './pages.js';
@@ -37,7 +38,7 @@ export function parseEncodeCall(
   refuseCallback(options, callback);
   const config = encoderConfig(format, options);
   const limit = lowerLimit(NO_LIMIT, options.maxOutputLength, 'maxOutputLength');
-  const input = textToBytes(data, 'input');
+  const input = typeof data === 'string' ? encodeUtf8(data) : borrowBytes(data, 'input');
   const output = outputOf(options, input);
   return { config, input, output, limit: fittingLimit(limit, output) };
 }

@@ -54,9 +54,10 @@ export class PagedOutput {
 
   /** The output as an array of its own, exactly as long as its buffer. */
   join(): OwnedBytes {
-    const last = this.io.output.subarray(0, this.io.written);
-    // A copy made by the constructor need not be zeroed first.
-    return this.fullPages.length ? concatenate([...this.fullPages, last]) : new Uint8Array(last);
+    const { output, written } = this.io;
+    if (this.fullPages.length) return concatenate([...this.fullPages, output.subarray(0, written)]);
+    // A copy made by the constructor need not be zeroed first, but it needs a view, which costs more if it is short.
+    return written < Page.FirstLength ? output.slice(0, written) : new Uint8Array(output.subarray(0, written));
   }
 }
 

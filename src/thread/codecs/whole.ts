@@ -1,6 +1,6 @@
 import { checkLimit } from '../../frame/limit.js';
 import type { DecompressFormat, Format, InflateOptions } from '../../frame/options.js';
-import { type Bytes, checkObject } from '../../io/arguments.js';
+import { type Bytes, checkObject, toBytes } from '../../io/arguments.js';
 import { Flush } from '../../io/codec.js';
 import { FlateError, withPartial } from '../../io/error.js';
 import { concatenate } from '../../io/memory.js';
@@ -38,7 +38,7 @@ export async function encodeOnPool(
   let length = 0;
   const chunks: Uint8Array[] = [];
   try {
-    for await (const chunk of stage.process(input, Flush.Finish)) {
+    for await (const chunk of stage.process(toBytes(input, 'input'), Flush.Finish)) {
       checkLimit(limit, (length += chunk.length), encoder.totalIn);
       chunks.push(chunk);
     }
