@@ -2,7 +2,6 @@ import { Flush, Stop, type Transfer } from '../../io/codec.js';
 import { Limit } from '../format.js';
 import type { Tenant } from '../tenancy.js';
 import { BitBuffer } from './blocks/bit-buffer.js';
-import { BlockEncoder } from './blocks/block-encoder.js';
 import type { Cutter } from './cutter.js';
 import { isWorthSplitting } from './entropy.js';
 import { type Geometry, Size } from './geometry.js';
@@ -30,7 +29,6 @@ export class Deflater implements Tenant {
   private flushed: Flush = Flush.None;
   private readonly tokens: Tokens;
   private readonly parser: Parser;
-  private readonly blocks: BlockEncoder;
 
   /** A reset must follow. */
   constructor(
@@ -44,7 +42,7 @@ export class Deflater implements Tenant {
     this.tokens = new Tokens(this.workspace.memory);
     this.output = new BitBuffer(this.workspace.memory);
     this.parser = new Parser(resources, this.window, this.tokens);
-    this.blocks = new BlockEncoder(this.workspace, this.output);
+
     this.current = this.requested = settings;
   }
 
@@ -137,7 +135,7 @@ export class Deflater implements Tenant {
   }
 
   private take(io: Transfer): void {
-    const input = io.input.subarray(io.read);
+    const input = io.read ? io.input.subarray(io.read) : io.input;
     if (this.cutter) {
       const { window } = this.enter();
       const appended = window.append(input, this.bytesToKeep());
@@ -188,7 +186,7 @@ export class Deflater implements Tenant {
   private judgeRecent(): void {
     const { tokens } = this;
     if (tokens.blockBytes && this.mayBeDynamic() && isWorthSplitting(tokens.blockCounts, tokens.cells)) {
-      const bits = this.blocks.plan(tokens, true);
+      const bits = this.workspace.blocks.plan(this.output, tokens.blockBytes, true);
       if (tokens.blockBytes >= Size.MinExpandingBlock || bits <= 8 * tokens.blockBytes) return this.writePlanned(false);
     }
     tokens.settle();
@@ -199,21 +197,22 @@ export class Deflater implements Tenant {
   }
 
   private endBlock(isLast: boolean): void {
-    const { window, tokens, blocks } = this.enter();
+    const { window, tokens, output } = this.enter();
+    const { blocks } = this.workspace;
     tokens.settle();
     if (!tokens.blockBytes && !isLast) return;
     if (this.current.method === Method.Store) {
-      blocks.writeStored(window.memory.bytes, window.position - tokens.blockBytes, window.position, isLast);
+      blocks.writeStored(output, window.position - tokens.blockBytes, window.position, isLast);
       tokens.dropBlock();
     } else {
-      blocks.plan(tokens, this.mayBeDynamic());
+      blocks.plan(output, tokens.blockBytes, this.mayBeDynamic());
       this.writePlanned(isLast);
     }
   }
 
   private writePlanned(isLast: boolean): void {
     const { window, tokens } = this;
-    this.blocks.write(tokens, window.memory.bytes, window.position - tokens.recentBytes, isLast);
+    this.workspace.blocks.write(this.output, tokens.blockEnd, window.position - tokens.recentBytes, isLast);
     tokens.dropBlock();
   }
 
@@ -227,8 +226,8 @@ export class Deflater implements Tenant {
   private flush(flush: Flush): void {
     this.endBlock(flush === Flush.Finish);
     if (flush === Flush.Finish) this.output.align();
-    else if (flush === Flush.Partial) this.blocks.writeEmptyFixed();
-    else if (flush !== Flush.Block) this.blocks.writeStored(this.window.memory.bytes, 0, 0, false);
+    else if (flush === Flush.Partial) this.workspace.blocks.writeEmptyFixed(this.output);
+    else if (flush !== Flush.Block) this.workspace.blocks.writeStored(this.output, 0, 0, false);
     if (flush === Flush.Full) this.window.dropHistory();
     if (flush !== Flush.Finish) this.parser.expectMessages(this.current);
     this.flushed = flush;

@@ -16,6 +16,15 @@ export const enum Size {
   MinExpandingBlock = 1 << 14,
 }
 
+/**
+ * V8 records types only after a function has run for a while. If its loop grows hot within the first call, the lines
+ * ahead of the loop have no record, and the function can be left for good in code that lacks the constants. So calls
+ * are short.
+ */
+export const enum Call {
+  Rounds = 1024,
+}
+
 /** The sizes that follow from the window's size and `memLevel`. */
 export interface Geometry {
   readonly windowSize: number;

@@ -17,7 +17,7 @@ class OwnMemory {
 
   constructor(slab: Slab, geometry: Geometry, { method }: Settings) {
     const isOptimal = method === Method.Optimal;
-    this.arrays = new EncoderMemory(slab, geometry, geometry.hashBits);
+    this.arrays = new EncoderMemory(slab, geometry);
     this.table = new HashTable(this.arrays.head, geometry.hashBits);
     this.optimal = isOptimal ? new OptimalMemory(slab, geometry.stepLength) : undefined;
     this.optimalHistory = slab(Float32Array, isOptimal ? Slot.Count : 0);
@@ -39,11 +39,13 @@ export class OwnResources implements Resources {
     this.workspace = new EncoderWorkspace(this.memory.arrays);
   }
 
-  takeTable(): HashTable {
-    return this.memory.table;
+  takeTable(bits: number): HashTable {
+    return this.memory.table.emptied(bits);
   }
 
-  returnTable(): void {}
+  returnTable({ base }: HashTable): void {
+    this.memory.table.base = base;
+  }
 
   seat(): void {}
 

@@ -1,19 +1,18 @@
 import { Limit, Slot } from '../format.js';
 import { separateArrays } from '../slab.js';
-import { geometryOf, MAX_MEM_LEVEL, Size } from './geometry.js';
+import { type Geometry, geometryOf, MAX_MEM_LEVEL, Size } from './geometry.js';
 import { HashTable } from './loops/hash.js';
 import { EncoderMemory } from './loops/memory.js';
-import { FastHash } from './loops/parse-fast.js';
 import { EncoderWorkspace } from './loops/workspace.js';
 import { OptimalMemory } from './matches/optimal-memory.js';
 
 /** Where a deflater gets its memory. */
 export interface Resources {
   readonly workspace: EncoderWorkspace;
-  /** A table of at least 2^`bits` entries. */
+  /** An empty table of at least 2^`bits` entries. It lies in the workspace until another stream takes or seats one. */
   takeTable(bits: number): HashTable;
   returnTable(table: HashTable): void;
-  /** Moves a table of level 1 into the workspace, where as a constant it makes that level a tenth faster. */
+  /** Moves a table back into the workspace, where as a constant it makes level 1 a tenth faster. */
   seat(table: HashTable): void;
   /** What levels 10 to 12 need in addition. */
   optimalMemory(): OptimalMemory;
@@ -23,37 +22,47 @@ export interface Resources {
 
 /** The streams of a thread take turns in one workspace. It is sized for any of them; pages they leave alone cost nothing. */
 class SharedResources implements Resources {
-  readonly workspace: EncoderWorkspace = new EncoderWorkspace(
-    new EncoderMemory(separateArrays, geometryOf(Limit.MaxDistance, MAX_MEM_LEVEL), FastHash.Bits),
-  );
-  /** By their bits: the tables of the streams that ended last, which need no clearing. */
-  private readonly spareTables: (HashTable | undefined)[] = [];
-  /** The table in the workspace, and the array that it goes back to. */
-  private seated: { table: HashTable; home: Int32Array } | undefined = undefined;
+  private readonly geometry: Geometry = geometryOf(Limit.MaxDistance, MAX_MEM_LEVEL);
+  readonly workspace: EncoderWorkspace = new EncoderWorkspace(new EncoderMemory(separateArrays, this.geometry));
+  /** The stream's table that lies in the workspace, if any. */
+  private seated: HashTable | undefined = undefined;
+  /** Empty, with a base above every entry that earlier streams have left in the workspace. */
+  private readonly vacant: HashTable = new HashTable(this.workspace.memory.head, 0);
+  /** By their bits: arrays for tables that must leave the workspace. */
+  private readonly spareHeads: (Int32Array | undefined)[] = [];
   private optimal: OptimalMemory | undefined = undefined;
 
   takeTable(bits: number): HashTable {
-    const table = this.spareTables[bits] ?? new HashTable(new Int32Array(1 << bits), bits);
-    this.spareTables[bits] = undefined;
-    return table;
+    this.unseat();
+    return (this.seated = this.vacant.emptied(bits));
   }
 
   returnTable(table: HashTable): void {
-    this.spareTables[table.bits] = table;
+    if (table !== this.seated) this.spareHeads[table.bits] = table.head;
+    else {
+      this.vacant.base = Math.max(this.vacant.base, table.base);
+      this.seated = undefined;
+    }
   }
 
   seat(table: HashTable): void {
     const { head } = this.workspace.memory;
-    const { seated } = this;
-    if (table.head === head) return;
-    if (seated) {
-      seated.home.set(head.subarray(0, seated.home.length));
-      seated.table.head = seated.home;
-      this.seated = undefined;
-    }
-    head.set(table.head);
-    this.seated = { table, home: table.head };
+    if (table === this.seated) return;
+    this.unseat();
+    head.set(table.head.subarray(0, 1 << table.bits));
+    this.spareHeads[table.bits] = table.head;
     table.head = head;
+    this.seated = table;
+  }
+
+  private unseat(): void {
+    const { seated } = this;
+    if (!seated) return;
+    const home = this.spareHeads[seated.bits] ?? new Int32Array(1 << seated.bits);
+    home.set(seated.head.subarray(0, 1 << seated.bits));
+    this.spareHeads[seated.bits] = this.seated = undefined;
+    seated.head = home;
+    this.vacant.base = Math.max(this.vacant.base, seated.base + this.geometry.windowCapacity);
   }
 
   optimalMemory(): OptimalMemory {

@@ -20,10 +20,12 @@ export class Tokens implements TokenCursor {
   readonly cells: Int32Array;
   /** How often each symbol occurs in the block, by slot. */
   readonly blockCounts: Int32Array;
+  private readonly recentCounts: Int32Array;
   private parkedCells: Parked | undefined = undefined;
   private parkedCounts: Parked | undefined = undefined;
 
-  constructor({ cells, codebook }: EncoderMemory) {
+  constructor({ cells, recentCounts, codebook }: EncoderMemory) {
+    this.recentCounts = recentCounts;
     this.cells = cells;
     this.blockCounts = codebook.counts;
   }
@@ -37,12 +39,10 @@ export class Tokens implements TokenCursor {
 
   /** Adds the recent tokens to the block. */
   settle(): void {
-    const { blockCounts, cells } = this;
-    if (this.recentBytes || !this.blockBytes) {
-      const kept = this.blockBytes ? -1 : 0;
-      for (let slot = 0; slot < Slot.Count; slot++) blockCounts[slot] = (blockCounts[slot] & kept) + cells[slot];
-      cells.fill(0, 0, Slot.Count);
-    }
+    const { blockCounts, recentCounts } = this;
+    if (!this.blockBytes) blockCounts.set(recentCounts);
+    else if (this.recentBytes) for (let slot = 0; slot < Slot.Count; slot++) blockCounts[slot] += recentCounts[slot];
+    recentCounts.fill(0);
     this.blockEnd = this.end;
     this.blockBytes += this.recentBytes;
     this.recentBytes = 0;
@@ -50,7 +50,7 @@ export class Tokens implements TokenCursor {
 
   /** Discards the block, once written. The recent tokens become the next one. */
   dropBlock(): void {
-    this.cells.copyWithin(Token.FirstCell, this.blockEnd, this.end);
+    if (this.end > this.blockEnd) this.cells.copyWithin(Token.FirstCell, this.blockEnd, this.end);
     this.end -= this.blockEnd - Token.FirstCell;
     this.blockEnd = Token.FirstCell;
     this.blockBytes = 0;
@@ -64,7 +64,7 @@ export class Tokens implements TokenCursor {
   }
 
   unpark(): void {
-    if (!this.parkedCells || !this.parkedCounts) return void this.cells.fill(0, 0, Slot.Count);
+    if (!this.parkedCells || !this.parkedCounts) return void this.recentCounts.fill(0);
     bytesOf(this.cells, 0, this.end).set(this.parkedCells.kept);
     bytesOf(this.blockCounts, 0, Slot.Count).set(this.parkedCounts.kept);
   }

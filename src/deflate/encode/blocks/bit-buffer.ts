@@ -1,6 +1,6 @@
 import type { Transfer } from '../../../io/codec.js';
 import type { EncoderMemory } from '../loops/memory.js';
-import type { BitCursor } from '../loops/token-encoder.js';
+import { type BitCursor, putBits } from '../loops/token-encoder.js';
 
 /** Collects encoded bits until the caller has room for them. */
 export class BitBuffer implements BitCursor {
@@ -28,22 +28,11 @@ export class BitBuffer implements BitCursor {
 
   /** Appends at most 24 bits. */
   put(value: number, count: number): void {
-    const bits = this.bits | (value << this.bitCount);
-    const bitCount = this.bitCount + count;
-    this.view.setInt32(this.end, bits, true);
-    this.end += bitCount >> 3;
-    this.bits = bits >> (bitCount & 24);
-    this.bitCount = bitCount & 7;
+    putBits(this.view, this, value, count);
   }
 
   align(): void {
     this.put(0, -this.bitCount & 7);
-  }
-
-  /** Only when aligned. */
-  putBytes(bytes: Uint8Array): void {
-    this.bytes.set(bytes, this.end);
-    this.end += bytes.length;
   }
 
   /** Hands over what fits, and returns whether that was all. */

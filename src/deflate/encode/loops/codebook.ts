@@ -1,10 +1,10 @@
-import { LitLen, Precode, Slot } from '../../format.js';
+import { AllSlots, LitLen, Slot } from '../../format.js';
 import type { Slab } from '../../slab.js';
 
-/** The encoder's arrays by slot also have the precode's symbols. */
-export const enum AllSlots {
-  FirstPrecode = Slot.Count,
-  Count = FirstPrecode + Precode.Count,
+/** Counts are scanned in groups. The slots that fill up a code's last group always count 0. */
+export const enum Group {
+  Length = 4,
+  Slots = AllSlots.Count + (-AllSlots.Count & (Length - 1)),
 }
 
 const enum Sort {
@@ -18,9 +18,15 @@ export class Codebook {
   readonly counts: Int32Array;
   /** From each code's first slot: the slots that have a codeword, in order. */
   readonly used: Uint16Array;
-  /** By slot. They mean nothing for a slot that is not in use. */
+  /** By slot. A slot that is not in use has length 0, and each code ends in at least two such. */
   readonly lengths: Uint8Array;
   readonly codewords: Uint16Array;
+  /** By slot: what the format prescribes. */
+  readonly extraBits: Uint8Array;
+  readonly fixedLengths: Uint8Array;
+  readonly fixedCodewords: Uint16Array;
+  /** Each byte with its bits in reverse order. */
+  readonly reversedBytes: Uint8Array;
   /** From each code's first slot: how many codewords have each length. */
   readonly perLength: Uint16Array;
 
@@ -29,14 +35,19 @@ export class Codebook {
   readonly nodes: Int32Array;
   readonly buckets: Uint16Array;
 
-  constructor(slab: Slab) {
-    this.counts = slab(Int32Array, AllSlots.Count);
-    this.used = slab(Uint16Array, AllSlots.Count);
+  /** `scratch` has two cells for each literal and length symbol, and is free between two calls of the code builder. */
+  constructor(slab: Slab, scratch: Int32Array) {
+    this.counts = slab(Int32Array, Group.Slots);
+    this.used = slab(Uint16Array, Group.Slots);
     this.lengths = slab(Uint8Array, AllSlots.Count);
     this.codewords = slab(Uint16Array, AllSlots.Count);
+    this.extraBits = slab(Uint8Array, AllSlots.Count);
+    this.fixedLengths = slab(Uint8Array, Slot.Count);
+    this.fixedCodewords = slab(Uint16Array, Slot.Count);
+    this.reversedBytes = slab(Uint8Array, 256);
     this.perLength = slab(Uint16Array, AllSlots.Count);
-    this.leaves = slab(Int32Array, LitLen.Count);
-    this.nodes = slab(Int32Array, LitLen.Count);
+    this.leaves = scratch.subarray(0, LitLen.Count);
+    this.nodes = scratch.subarray(LitLen.Count);
     this.buckets = slab(Uint16Array, Sort.MaxBuckets);
   }
 }

@@ -7,6 +7,8 @@ export const enum Hash {
   TripleMultiplier = 0x45f49100,
   /** A link this long leads out of any window. */
   NoLink = 0xffff,
+  /** Keeps a table's base a small integer on every engine: it never reaches four times this. */
+  BaseLimit = 1 << 28,
 }
 
 /** How far parsing is in the window, and how positions are hashed. */
@@ -26,12 +28,20 @@ export interface WindowCursor {
 
 /** For each hash, its latest position plus `base`. Raising `base` empties the table without touching it. */
 export class HashTable {
-  base: number = 0;
-
   constructor(
     public head: Int32Array,
     readonly bits: number,
+    public base: number = 0,
   ) {}
+
+  /** A table in the same array that finds none of its entries, given that `base` is above them all. */
+  emptied(bits: number): HashTable {
+    if (this.base > Hash.BaseLimit) {
+      this.head.fill(0);
+      this.base = 0;
+    }
+    return new HashTable(this.head, bits, this.base + Hash.NoLink);
+  }
 }
 
 interface HashSteps {

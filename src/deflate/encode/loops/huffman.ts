@@ -1,4 +1,4 @@
-import type { Codebook } from './codebook.js';
+import { type Codebook, Group } from './codebook.js';
 
 const enum Leaf {
   /** A leaf is a count above a slot. */
@@ -36,16 +36,25 @@ export interface HuffmanBuilder {
 }
 
 export function bindHuffmanBuilder(codebook: Codebook): HuffmanBuilder {
+  for (let byte = 0; byte < 256; byte++) codebook.reversedBytes[byte] = reverseBits(byte, 8);
   return { chooseLengths, assignCodewords };
 
   function chooseLengths(code: HuffmanCode): void {
     const { counts, used, lengths, perLength, leaves } = codebook;
     const { firstSlot, symbolCount, maxLength } = code;
     let usedEnd = firstSlot;
-    // Without a branch, which would be unpredictable.
-    for (let slot = firstSlot, end = firstSlot + symbolCount; slot < end; slot++) {
+    // Most groups of four are all unused in a short message. Within the others, a branch would be unpredictable.
+    for (let slot = firstSlot | 0, end = firstSlot + symbolCount; slot < end; slot = (slot + Group.Length) | 0) {
+      const first = counts[slot];
+      const second = counts[(slot + 1) | 0];
+      const third = counts[(slot + 2) | 0];
+      const fourth = counts[(slot + 3) | 0];
+      if (!(first | second | third | fourth)) continue;
       used[usedEnd] = slot;
-      usedEnd -= (0 - counts[slot]) >> 31;
+      used[(usedEnd = (usedEnd - ((0 - first) >> 31)) | 0)] = slot + 1;
+      used[(usedEnd = (usedEnd - ((0 - second) >> 31)) | 0)] = slot + 2;
+      used[(usedEnd = (usedEnd - ((0 - third) >> 31)) | 0)] = slot + 3;
+      usedEnd = (usedEnd - ((0 - fourth) >> 31)) | 0;
     }
     // Windows Explorer refuses a code with fewer than two codewords, so unused symbols fill in.
     if (usedEnd < firstSlot + 2) {
@@ -71,14 +80,17 @@ export function bindHuffmanBuilder(codebook: Codebook): HuffmanBuilder {
   }
 
   function assignCodewords({ firstSlot, usedEnd, maxLength }: HuffmanCode): void {
-    const { used, lengths, codewords, perLength, buckets: nextOfLength } = codebook;
+    const { used, lengths, codewords, perLength, reversedBytes, buckets: nextOfLength } = codebook;
+    // Codewords are kept at the top of 16 bits here, so that reversing both bytes gives them as the stream holds them.
     for (let length = 1, first = 0; length <= maxLength; length++) {
       nextOfLength[length] = first;
-      first = (first + perLength[firstSlot + length]) << 1;
+      first = (first + (perLength[firstSlot + length] << (16 - length))) | 0;
     }
-    for (let at = firstSlot; at < usedEnd; at++) {
+    for (let at = firstSlot; at < usedEnd; at = (at + 1) | 0) {
       const length = lengths[used[at]];
-      codewords[used[at]] = reverseBits(nextOfLength[length]++, length);
+      const codeword = nextOfLength[length];
+      nextOfLength[length] = codeword + (0x10000 >> length);
+      codewords[used[at]] = reversedBytes[codeword >> 8] | (reversedBytes[codeword & 0xff] << 8);
     }
   }
 

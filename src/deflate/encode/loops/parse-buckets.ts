@@ -4,15 +4,9 @@ import { Hash, HASH_STEPS, type HashTable, type WindowCursor } from './hash.js';
 import type { EncoderMemory } from './memory.js';
 import { TOKEN_STEPS, type TokenCursor } from './token.js';
 
-export type BucketParser = (
-  window: WindowCursor,
-  tokens: TokenCursor,
-  table: HashTable,
-  stop: number,
-  isThorough: boolean,
-) => void;
+export type BucketParser = (window: WindowCursor, tokens: TokenCursor, table: HashTable, stop: number) => void;
 
-/** Levels 2 and 3: as level 1, but it takes the longer of two candidates. */
+/** Level 2: as level 1, but it takes the longer of two candidates. */
 export function bindBucketParser(memory: EncoderMemory): BucketParser {
   const { extendMatch, hashAt, hashOf, mismatch } = HASH_STEPS;
   const { putLiteral, putMatch } = TOKEN_STEPS;
@@ -26,7 +20,7 @@ export function bindBucketParser(memory: EncoderMemory): BucketParser {
     head[bucket] = stamp;
   };
 
-  return function parseBuckets(window, tokens, table, stop, isThorough): void {
+  return function parseBuckets(window, tokens, table, stop): void {
     const { view, cells } = memory;
     const { head } = table;
     const base = table.base | 0;
@@ -91,10 +85,6 @@ export function bindBucketParser(memory: EncoderMemory): BucketParser {
       if (position > hashableEnd) continue;
       const last = (position - 1) | 0;
       remember(head, bucketAt(view, second, toLast, shift), (second + base) | 0);
-      if (isThorough) {
-        remember(head, bucketAt(view, (second + 1) | 0, toLast, shift), (second + base + 1) | 0);
-        remember(head, bucketAt(view, (last - 1) | 0, toLast, shift), (last + base - 1) | 0);
-      }
       remember(head, bucketAt(view, last, toLast, shift), (last + base) | 0);
     }
 

@@ -1,26 +1,21 @@
-import { distanceExtraBits, lengthBase, lengthExtraBits, Limit, LitLen, Slot } from '../../format.js';
+import { lengthBase, lengthExtraBits, Limit, LitLen } from '../../format.js';
 import type { EncoderMemory } from './memory.js';
 import { Code, Token } from './token.js';
 
 /** With 13 extra bits and 7 bits waiting, a distance still fits one word. This costs next to nothing in size. */
 export const MAX_DISTANCE_CODEWORD: number = 11;
 
-/** Slots must come in order: symbol 284 also fills the place of length 258, and symbol 285 then takes it over. */
-export function setTokenCode(codes: Int32Array, slot: number, codeword: number, length: number): void {
+/**
+ * Enters the end-of-block symbol or a length symbol. They must come in order: symbol 284 also fills the place of length
+ * 258, and symbol 285 then takes it over.
+ */
+export function setLengthCode(codes: Int32Array, slot: number, codeword: number, length: number): void {
   const code = (codeword << Code.ValueShift) | length;
-  if (slot < LitLen.EndOfBlock) {
-    codes[slot] = code;
-  } else if (slot === LitLen.EndOfBlock) {
-    codes[Code.EndOfBlock] = code;
-  } else if (slot < Slot.FirstDistance) {
-    const first = Token.Match + lengthBase(slot) - Limit.MinMatch;
-    const extraBits = lengthExtraBits(slot);
-    for (let extra = 0; extra < 1 << extraBits; extra++) {
-      codes[first + extra] = (code + extraBits) | (extra << (length + Code.ValueShift));
-    }
-  } else {
-    const symbol = slot - Slot.FirstDistance;
-    codes[Code.FirstDistance + symbol] = (code + distanceExtraBits(symbol)) | (length << Code.CodeLengthShift);
+  if (slot === LitLen.EndOfBlock) return void (codes[Code.EndOfBlock] = code);
+  const first = Token.Match + lengthBase(slot) - Limit.MinMatch;
+  const extraBits = lengthExtraBits(slot);
+  for (let extra = 0; extra < 1 << extraBits; extra++) {
+    codes[first + extra] = (code + extraBits) | (extra << (length + Code.ValueShift));
   }
 }
 
@@ -31,9 +26,19 @@ export interface BitCursor {
   bitCount: number;
 }
 
+/** Appends at most 24 bits. */
+export function putBits(view: DataView, output: BitCursor, value: number, count: number): void {
+  const bits = output.bits | (value << output.bitCount);
+  const bitCount = output.bitCount + count;
+  view.setInt32(output.end, bits, true);
+  output.end += bitCount >> 3;
+  output.bits = bits >> (bitCount & 24);
+  output.bitCount = bitCount & 7;
+}
+
 export type TokenEncoder = (output: BitCursor, cellsStart: number, cellsEnd: number) => void;
 
-/** `BitBuffer.put` for every token, with its state in locals. */
+/** `putBits` for every token, with its state in locals. */
 export function bindTokenEncoder(memory: EncoderMemory): TokenEncoder {
   return function encodeTokens(output, cellsStart, cellsEnd): void {
     const { outputView: view, cells, tokenCodes: codes } = memory;

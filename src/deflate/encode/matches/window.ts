@@ -1,15 +1,9 @@
 import { bytesOf } from '../../../io/memory.js';
 import { Parked } from '../../parked.js';
-import { type Geometry, Size } from '../geometry.js';
+import { Call, type Geometry, Size } from '../geometry.js';
 import { Hash, type HashTable, type WindowCursor } from '../loops/hash.js';
 import type { EncoderMemory } from '../loops/memory.js';
-import { ROUNDS_PER_CALL } from '../loops/workspace.js';
 import type { Resources } from '../resources.js';
-
-const enum Base {
-  /** Keeps the table's base a small integer on every engine: it never reaches four times this. */
-  Limit = 1 << 28,
-}
 
 /** A history up to this long is linked again faster than its table could be kept. */
 const MAX_RELINKED: number = 4096;
@@ -48,14 +42,7 @@ export class Window implements WindowCursor {
 
   /** Taken at first use. */
   get table(): HashTable {
-    if (this.heldTable) return this.heldTable;
-    const table = this.resources.takeTable(32 - this.hashShift);
-    if (table.base > Base.Limit) {
-      table.head.fill(0);
-      table.base = 0;
-    }
-    table.base += Hash.NoLink;
-    return (this.heldTable = table);
+    return (this.heldTable ??= this.resources.takeTable(32 - this.hashShift));
   }
 
   reset(): void {
@@ -86,7 +73,8 @@ export class Window implements WindowCursor {
   append(input: Uint8Array, keep: number): number {
     const { windowCapacity } = this.geometry;
     if (this.end === windowCapacity) this.slide(this.position - Math.max(keep, this.size));
-    const taken = input.subarray(0, windowCapacity - this.end);
+    const room = windowCapacity - this.end;
+    const taken = input.length > room ? input.subarray(0, room) : input;
     this.memory.bytes.set(taken, this.end);
     this.end += taken.length;
     return taken.length;
@@ -118,8 +106,8 @@ export class Window implements WindowCursor {
       this.linkStart = oldest;
     }
     const { workspace } = this.resources;
-    for (let at = start; at < stop; at += ROUNDS_PER_CALL)
-      workspace.link(this, this.table, at, Math.min(at + ROUNDS_PER_CALL, stop));
+    for (let at = start; at < stop; at += Call.Rounds)
+      workspace.link(this, this.table, at, Math.min(at + Call.Rounds, stop));
     this.hashed = stop;
   }
 
@@ -168,6 +156,6 @@ export class Window implements WindowCursor {
     this.historyStart = Math.max(this.historyStart - shift, 0);
     // Triggered by this stream's length alone, so that the output cannot depend on what ran before.
     this.slidSinceRehash += shift;
-    if (this.slidSinceRehash > Base.Limit) this.rehash();
+    if (this.slidSinceRehash > Hash.BaseLimit) this.rehash();
   }
 }
