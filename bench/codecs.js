@@ -1,4 +1,4 @@
-// One-shots, 1 KiB messages and 64 KiB pieces, beside node:zlib, pako and fflate.
+// One-shots, short messages and 64 KiB pieces, beside node:zlib, pako and fflate.
 import zlib from 'node:zlib';
 import * as fflate from 'fflate';
 import * as ours from 'flate2-ts';
@@ -23,6 +23,10 @@ const ONE_SHOTS = {
       fflate: fflate.inflateSync,
     },
   },
+  zlib: {
+    encode: { 'node:zlib': zlib.deflateSync, 'flate2-ts': ours.zlib, pako: pako.deflate, fflate: fflate.zlibSync },
+    decode: { 'node:zlib': zlib.inflateSync, 'flate2-ts': ours.unzlib, pako: pako.inflate, fflate: fflate.unzlibSync },
+  },
   gzip: {
     encode: { 'node:zlib': zlib.gzipSync, 'flate2-ts': ours.gzip, pako: pako.gzip, fflate: fflate.gzipSync },
     decode: { 'node:zlib': zlib.gunzipSync, 'flate2-ts': ours.gunzip, pako: pako.ungzip, fflate: fflate.gunzipSync },
@@ -30,7 +34,7 @@ const ONE_SHOTS = {
 };
 
 const mapValues = (object, change) =>
-  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 
 /** A job is a format and a level, or no level for decoding. Decoders all get node:zlib's level 6. */
 function prepare({ format, level }, data) {
@@ -54,18 +58,28 @@ function oneShot(job, data) {
   return [contenders, check];
 }
 
+/** A level and a limit, for those that take them. */
+const USUAL_OPTIONS = {
+  encode: {
+    'node:zlib': { level: 6, maxOutputLength: 1e6 },
+    'flate2-ts': { level: 6, maxOutputLength: 1e6 },
+    pako: { level: 6 },
+    fflate: { level: 6 },
+  },
+  decode: { 'node:zlib': { maxOutputLength: 1e6 }, 'flate2-ts': { maxOutput: 1e6 } },
+};
+
 /** Up to a hundred different messages from all over the file, so that no branch predictor can learn one. */
 function messages(job, data) {
-  const all = pieces(data, 1024);
-  const cases = all
-    .filter((_, index) => index % Math.ceil(all.length / 100) === 0)
-    .map((message) => prepare(job, message));
-  const contenders = mapValues(
-    cases[0].functions,
-    (run) => () => cases.map(({ input, options }) => run(input, options)),
-  );
+  const all = pieces(data, job.size);
+  const chosen = all.filter((_, index) => index % Math.ceil(all.length / (job.size > 4096 ? 25 : 100)) === 0);
+  const cases = chosen.map((message) => prepare(job, message));
+  const contenders = mapValues(cases[0].functions, (run, name) => {
+    const options = job.hasOptions ? USUAL_OPTIONS[job.level ? 'encode' : 'decode'][name] : undefined;
+    return () => cases.map(({ input }) => run(input, options));
+  });
   const check = (outputs, name) => outputs.reduce((size, output, index) => size + cases[index].check(output, name), 0);
-  return [contenders, check, Math.min(cases.length * 1024, data.length)];
+  return [contenders, check, chosen.reduce((sum, { length }) => sum + length, 0)];
 }
 
 const TYPES = { raw: ['DeflateEncoder', 'DeflateDecoder'], gzip: ['GzEncoder', 'MultiGzDecoder'] };
@@ -128,10 +142,12 @@ const JOBS = [
   ...[undefined, 1, 2, 3, 6, 9].map((level) => ({ format: 'gzip', level })),
 ];
 const MAIN_JOBS = [undefined, 1, 6].map((level) => ({ format: 'gzip', level }));
-const label = ({ format, level, hasOutput }) =>
-  `${format} ${level ? `level ${level}` : 'decode'}${hasOutput ? ', ours into `output`' : ''}`;
+const label = ({ format, level, size, hasOutput, hasOptions }) =>
+  (size ? `${size % 1024 ? `${size} B` : `${size / 1024} KiB`} ` : '') +
+  `${format} ${level ? `level ${level}` : 'decode'}` +
+  (hasOutput ? ', ours into `output`' : hasOptions ? ', with options' : '');
 
-async function raceFiles(files, job, setUp) {
+async function raceFiles(files, job, setUp, timing) {
   // Once over everything first, so that no file pays for the engine's compiling.
   for (const { data } of files) for (const run of Object.values(setUp(job, data.subarray(0, 200_000))[0])) run();
   const rows = [];
@@ -140,7 +156,7 @@ async function raceFiles(files, job, setUp) {
     rows.push({
       name,
       bytes,
-      results: await race(contenders, check, { rounds: job.level === 9 ? 2 : job.level ? 3 : 5 }),
+      results: await race(contenders, check, { rounds: job.level === 9 ? 2 : job.level ? 3 : 5, ...timing }),
     });
   }
   return rows;
@@ -170,10 +186,10 @@ function summary(rows, job) {
   ];
 }
 
-async function compare(title, files, jobs, setUp, verbose) {
+async function compare(title, files, jobs, setUp, verbose, timing) {
   const table = [];
   for (const job of jobs) {
-    const rows = await raceFiles(files, job, setUp);
+    const rows = await raceFiles(files, job, setUp, timing);
     table.push(summary(rows, job));
     if (verbose)
       printTable(
@@ -189,8 +205,13 @@ export const benchOneShots = (files, { verbose }) =>
   compare('One-shots, relative to node:zlib', files, JOBS, oneShot, verbose);
 
 export function benchMessages(files, { verbose }) {
-  const jobs = [{ format: 'gzip' }, { format: 'gzip', level: 6 }];
-  return compare('1 KiB messages, relative to node:zlib', files, jobs, messages, verbose);
+  const kinds = [
+    ...[200, 1024, 4096, 16384].map((size) => ({ format: 'gzip', size })),
+    { format: 'gzip', size: 1024, hasOptions: true },
+    ...['zlib', 'raw'].flatMap((format) => [false, true].map((hasOptions) => ({ format, size: 1024, hasOptions }))),
+  ];
+  const jobs = [undefined, 6].flatMap((level) => kinds.map((kind) => ({ ...kind, level })));
+  return compare('Short messages, relative to node:zlib', files, jobs, messages, verbose, { budget: 80 });
 }
 
 /** Once a codec with an allocator has run beside others, V8 no longer has the arrays as constants. It lasts. */
