@@ -8,8 +8,11 @@ import type { ResultOptions } from './result.js';
 
 /* eslint-disable @typescript-eslint/no-unused-vars */
 
-/** An encoder's result: a view of the caller's `output` if there is one, else bytes of its own. */
-type Encoded<Output> = OwnedBytes | (Output extends Uint8Array ? Uint8Array : never);
+/**
+ * An encoder's result: a view of the caller's `output` if there is one, else bytes of its own. The first test is for
+ * `any`, which TypeScript puts for `Output` when the function is assigned to a type with overloads.
+ */
+type Encoded<Output> = OwnedBytes | (unknown extends Output ? never : Output extends Uint8Array ? Uint8Array : never);
 
 /** `string`, except that a wrapper which only ever returns bytes is not held to it. */
 type DecodedText<Output> = string | [Output][Output extends unknown ? 0 : never];
