@@ -38,9 +38,15 @@ export interface BgzipJob {
   config: EncoderConfig;
 }
 
-export type Job = DeflateJob | DecodeJob | BgzipJob | PartJob;
+/** A job or a result that brings recycled memory along. */
+export interface Carrier {
+  /** From `Host.allocate`. Unless it is shared, it is transferred, and the sender's views of it become empty. */
+  buffer?: ArrayBufferLike;
+}
 
-export interface JobResult {
+export type Job = (DeflateJob | DecodeJob | BgzipJob | PartJob) & Carrier;
+
+export interface JobResult extends Carrier {
   output: OwnedBytes;
   /** For a piece: the checksum of its input. */
   checksum?: number;
@@ -81,8 +87,12 @@ export type FromWorker =
 export type Send<Message> = (message: Message, transfer?: ArrayBuffer[]) => void;
 
 /** Shared memory needs no transfer. */
+export function transferListOf({ buffer }: Carrier): ArrayBuffer[] {
+  return buffer instanceof ArrayBuffer ? [buffer] : [];
+}
+
 export function sendBuffer(send: Send<BufferMessage>, buffer: ArrayBufferLike, length: number): void {
-  send({ type: 'buffer', buffer, length }, buffer instanceof ArrayBuffer ? [buffer] : []);
+  send({ type: 'buffer', buffer, length }, transferListOf({ buffer }));
 }
 
 /** A Web `Worker`, or one from `node:worker_threads`. */

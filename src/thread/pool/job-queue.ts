@@ -47,11 +47,16 @@ export class JobQueue<Label = void> implements Client {
   }
 
   submit(job: Job, label: Label, isInline: boolean = false): void {
+    this.pending.push({ label, result: this.run(job, isInline) });
+  }
+
+  /** Like `submit`, but the caller keeps the promise, and may drop it. */
+  run(job: Job, isInline: boolean = false): Promise<JobResult> {
     this.throwIfStopped();
     this.signal?.addEventListener('abort', this.close);
     const result = isInline ? this.runInline(job) : this.pool.run(this, job);
     result.catch(ignore);
-    this.pending.push({ label, result });
+    return result;
   }
 
   /** The oldest job's result. */

@@ -4,7 +4,7 @@ import { hasCode } from '../../io/traits.js';
 import { unpackError } from '../errors.js';
 import type { Observer } from '../worker/jobs.js';
 import { connect, connectInline, type Link, type Listener } from './link.js';
-import type { FromWorker, Host, Job, JobResult, WorkerLike } from '../protocol.js';
+import { type FromWorker, type Host, type Job, type JobResult, transferListOf, type WorkerLike } from '../protocol.js';
 
 /** An idle worker is kept this long for the next job. */
 const IDLE_MILLISECONDS: number = 10_000;
@@ -101,7 +101,7 @@ export class Pool {
       const [order] = this.waiting.splice(Math.max(index, 0), 1);
       try {
         const worker = (index < 0 ? busy : idle) ?? this.spawn();
-        worker.link.send({ type: 'job', job: order.job });
+        worker.link.send({ type: 'job', job: order.job }, transferListOf(order.job));
         worker.link.hold(true);
         worker.orders.push(order);
         clearTimeout(worker.idleTimer);

@@ -1,6 +1,6 @@
 import { ignore, Sequence } from '../../stream/event-loop.js';
 import { packError } from '../errors.js';
-import type { FromWorker, Job, JobResult, Send, ToWorker } from '../protocol.js';
+import { type FromWorker, type Job, type JobResult, type Send, type ToWorker, transferListOf } from '../protocol.js';
 import { type Observer, runJob } from './jobs.js';
 import type { TaskModules } from './task-modules.js';
 import { TaskRunner } from './task-runner.js';
@@ -36,7 +36,7 @@ function answerJob(job: Job, send: Send<FromWorker>): Promise<void> {
 async function answer(work: Promise<JobResult>, transfers: boolean, send: Send<FromWorker>): Promise<void> {
   try {
     const result = await work;
-    send({ type: 'done', ...result }, transfers ? [result.output.buffer] : []);
+    send({ type: 'done', ...result }, transfers && !result.buffer ? [result.output.buffer] : transferListOf(result));
   } catch (error) {
     send({ type: 'failed', error: packError(error) });
   }
