@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import zlib from 'node:zlib';
 import { joined } from './corpus.js';
-import { median, pieces, printTable } from './measure.js';
+import { pieces, printTable } from './measure.js';
 
 const FLATE2 = [process.execPath, join(import.meta.dirname, '../dist/cli.js')];
 const ROUNDS = 5;
@@ -17,7 +17,7 @@ function commandsBeside(...peers) {
   return { flate2: FLATE2, ...Object.fromEntries(installed.map((peer) => [peer, peer.split(' ')])) };
 }
 
-/** Each command's median time in seconds. They take turns, each in an empty folder that `prepare` fills, untimed. */
+/** Each command's best time in seconds. They take turns, each in an empty folder that `prepare` fills, untimed. */
 function timeInTurn(commands, { args, prepare, check }) {
   const times = Object.fromEntries(Object.keys(commands).map((name) => [name, []]));
   for (let round = 0; round < ROUNDS; round++) {
@@ -37,7 +37,7 @@ function timeInTurn(commands, { args, prepare, check }) {
       }
     }
   }
-  return Object.values(times).map((each) => median(each).toFixed(2));
+  return Object.values(times).map((each) => Math.min(...each).toFixed(2));
 }
 
 function printTimes(title, commands, jobs) {
