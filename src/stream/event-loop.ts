@@ -6,7 +6,7 @@ let turnStart: number = 0;
 let turnCount: number = 0;
 
 /** Test runners replace timers with ones that wait for the test, and mark them so. */
-function isReal(timer: unknown): boolean {
+export function isReal(timer: unknown): boolean {
   return typeof timer === 'function' && !('clock' in timer) && !('mock' in timer);
 }
 

@@ -9,7 +9,7 @@ import { BUFFER_SIZE } from '../../io/traits.js';
 import { settingsOf } from '../../mem/encoder-config.js';
 import type { FlushMode } from '../../mem/in-memory.js';
 import type { StreamCodec } from '../../mem/stream-codec.js';
-import { ignore, nextTurn } from '../event-loop.js';
+import { ignore, isReal, nextTurn } from '../event-loop.js';
 import { BYTES_ONLY, TransformDriver } from './driver.js';
 import { codecOptionsOf, flushOf, type StreamOptions } from './options.js';
 
@@ -20,7 +20,7 @@ type FlushCallback = (error?: Error | null) => void;
 
 /** A stream emits its events from `process.nextTick`. Waiting for those alone lets many writes share one turn. */
 function afterPendingEvents(): Promise<void> {
-  return new Promise((resolve) => process.nextTick(resolve));
+  return isReal(process.nextTick) ? new Promise((resolve) => process.nextTick(resolve)) : nextTurn();
 }
 
 /** A `Transform` over a codec, with node:zlib's methods. It pauses within a chunk when its reader is behind. */
