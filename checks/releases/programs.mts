@@ -28,6 +28,9 @@ export const limited: typeof gunzip = (data, options) => gunzip(data, { maxOutpu
 export const quick: typeof gzip = (data, options) => gzip(data, { level: 1, ...options });
 export const limitedAsync: typeof gunzipAsync = (data, options) => gunzipAsync(data, { maxOutput: 1e6, ...options });
 
+// The second release added `output`, which takes any kind of bytes.
+export const filled: Uint8Array[] = [gzip(bytes, { output: bytes }), gzip(bytes, { output: Buffer.alloc(99) })];
+
 // A function can be passed on.
 export const decoded: Uint8Array = await Promise.resolve(bytes).then(gunzip);
 

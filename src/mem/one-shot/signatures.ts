@@ -14,6 +14,9 @@ import type { ResultOptions } from './result.js';
  */
 type Encoded<Output> = OwnedBytes | (unknown extends Output ? never : Output extends Uint8Array ? Uint8Array : never);
 
+/** `Readonly` only makes the type differ from `Uint8Array`: from an exact match, TypeScript would infer no `Output`. */
+type Into<Output> = { output?: Output & Readonly<Uint8Array> };
+
 /** `string`, except that a wrapper which only ever returns bytes is not held to it. */
 type DecodedText<Output> = string | [Output][Output extends unknown ? 0 : never];
 
@@ -25,7 +28,7 @@ interface Plain {
 
 /** A one-shot that compresses. A string is taken as UTF-8. */
 export interface Encode<Options> {
-  <Output = never>(data: Bytes | string, options?: Options & { output?: Output & Uint8Array }): Encoded<Output>;
+  <Output = never>(data: Bytes | string, options?: Options & Into<Output>): Encoded<Output>;
 }
 
 /** A one-shot that decodes. With an `encoding` its result is a string. */
@@ -38,10 +41,7 @@ export interface Decode<Options> {
 
 /** As `Encode`, with a promise. */
 export interface EncodeAsync<Options> {
-  <Output = never>(
-    data: Bytes | string,
-    options?: Options & { output?: Output & Uint8Array },
-  ): Promise<Encoded<Output>>;
+  <Output = never>(data: Bytes | string, options?: Options & Into<Output>): Promise<Encoded<Output>>;
 }
 
 /** As `Decode`, with a promise. `Common` are the options that all such functions take. */
