@@ -35,7 +35,7 @@ export async function decodeOnAllCores(
   if (!isBgzf && !index) return undefined;
   // Loaded only now, so that other jobs start sooner.
   const [{ runGunzipParallel }, { POOL }] = await Promise.all([
-    import('../thread/codecs/gunzip-parallel.js'),
+    import('../thread/codecs/gunzip/gunzip-parallel.js'),
     import('../thread/node/host.js'),
   ]);
   return runGunzipParallel(POOL, source, { index, threads, onProgress, requireEnd: false });

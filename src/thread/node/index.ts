@@ -2,7 +2,7 @@ import type { EncodeAsync } from '../../mem/one-shot/signatures.js';
 import type { SeekSource } from '../../seek/source.js';
 import type { Chunks } from '../../stream/stage.js';
 import { type DecodeAsync, decoderOn, encoderOn, type Reader, type Writer } from '../api.js';
-import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip-parallel.js';
+import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip/gunzip-parallel.js';
 import { PooledGzipStream } from '../codecs/parallel-stream.js';
 import type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
 import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
@@ -12,7 +12,7 @@ import { runWriter } from '../tasks/writer.js';
 import { POOL } from './host.js';
 
 export type { ProgressReport } from '../../stream/progress.js';
-export type { GunzipParallelOptions } from '../codecs/gunzip-parallel.js';
+export type { GunzipParallelOptions } from '../codecs/gunzip/gunzip-parallel.js';
 export type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
 export type { WorkerOptions } from '../pool/pool.js';
 export type { Task } from '../protocol.js';

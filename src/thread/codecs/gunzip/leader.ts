@@ -1,13 +1,13 @@
-import { Limit } from '../../deflate/format.js';
-import type { DecoderConfig } from '../../frame/decoder.js';
-import { JoiningDeframer } from '../../gz/seams.js';
-import type { OwnedBytes } from '../../io/arguments.js';
-import { Flush, NO_BYTES } from '../../io/codec.js';
-import { StreamDecoder } from '../../mem/stream-decoder.js';
-import type { Resumption } from '../../seek/indexes/gztool.js';
-import type { CheckedSource } from '../../seek/source.js';
-import { type Chunks, CodecStage, type Stage } from '../../stream/stage.js';
-import type { PartEnd, PartJob } from '../worker/part.js';
+import { Limit } from '../../../deflate/format.js';
+import type { DecoderConfig } from '../../../frame/decoder.js';
+import { JoiningDeframer } from '../../../gz/seams.js';
+import type { OwnedBytes } from '../../../io/arguments.js';
+import { Flush, NO_BYTES } from '../../../io/codec.js';
+import { StreamDecoder } from '../../../mem/stream-decoder.js';
+import type { Resumption } from '../../../seek/indexes/gztool.js';
+import type { CheckedSource } from '../../../seek/source.js';
+import { type Chunks, CodecStage, type Stage } from '../../../stream/stage.js';
+import type { PartEnd, PartJob } from '../../worker/part.js';
 
 /** A part that a worker has decoded, and where in the file its bytes begin. */
 export interface DecodedPart {

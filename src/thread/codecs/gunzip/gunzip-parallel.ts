@@ -1,20 +1,20 @@
-import type { DecoderConfig } from '../../frame/decoder.js';
-import type { InflateOptions } from '../../frame/options.js';
-import { decoderConfig } from '../../mem/decoder-config.js';
-import { blocksIn } from '../../seek/bgzf/format.js';
-import { checkEndMarker } from '../../seek/bgzf/walk.js';
-import { type BgzfReadOptions, seekConfig } from '../../seek/config.js';
-import type { GzIndex } from '../../seek/indexes/gz-index.js';
-import { hasWindows } from '../../seek/indexes/gztool.js';
-import { CheckedSource, ReadAhead, type SeekSource } from '../../seek/source.js';
-import { fitIndex, SpanTable } from '../../seek/span-table.js';
-import { canHold } from '../../seek/span.js';
-import { throwIfAborted } from '../../stream/event-loop.js';
-import { ProgressMeter } from '../../stream/progress.js';
-import type { Chunks } from '../../stream/stage.js';
-import { JobQueue, type PoolOptions } from '../pool/job-queue.js';
-import type { Pool } from '../pool/pool.js';
-import type { PartJob } from '../worker/part.js';
+import type { DecoderConfig } from '../../../frame/decoder.js';
+import type { InflateOptions } from '../../../frame/options.js';
+import { decoderConfig } from '../../../mem/decoder-config.js';
+import { blocksIn } from '../../../seek/bgzf/format.js';
+import { checkEndMarker } from '../../../seek/bgzf/walk.js';
+import { type BgzfReadOptions, seekConfig } from '../../../seek/config.js';
+import type { GzIndex } from '../../../seek/indexes/gz-index.js';
+import { hasWindows } from '../../../seek/indexes/gztool.js';
+import { CheckedSource, ReadAhead, type SeekSource } from '../../../seek/source.js';
+import { fitIndex, SpanTable } from '../../../seek/span-table.js';
+import { canHold } from '../../../seek/span.js';
+import { throwIfAborted } from '../../../stream/event-loop.js';
+import { ProgressMeter } from '../../../stream/progress.js';
+import type { Chunks } from '../../../stream/stage.js';
+import { JobQueue, type PoolOptions } from '../../pool/job-queue.js';
+import type { Pool } from '../../pool/pool.js';
+import type { PartJob } from '../../worker/part.js';
 import { Leader, startBitOf } from './leader.js';
 
 /** For `gunzipParallel`. */
