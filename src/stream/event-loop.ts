@@ -1,9 +1,17 @@
+import { Fifo } from './fifo.js';
+
 /** How long codecs may hold the event loop. One more slice of work can follow, so a stretch stays under about 10 ms. */
 const TURN_MILLISECONDS: number = 4;
 
 /** Shared by all streams: those in one pipeline hand each other work without the event loop running in between. */
 let turnStart: number = 0;
 let turnCount: number = 0;
+
+/** Callers of `nextTurn` that found a turn's time used up by others. */
+const backlog: Fifo<() => void> = /* @__PURE__ */ new Fifo();
+
+/** The most of the backlog that one turn tries to serve. Each try costs a callback, even if no time is left for it. */
+const TRIES_PER_TURN: number = 32;
 
 /** Test runners replace timers with ones that wait for the test, and mark them so. */
 export function isReal(timer: unknown): boolean {
@@ -28,13 +36,32 @@ function afterEvents(callback: () => void): void {
   }
 }
 
-/** Resolves after timers, I/O and messages have had their turn. Each caller waits alone, so none can strand another. */
-export async function nextTurn(): Promise<void> {
-  const waitedIn = turnCount;
-  await new Promise<void>(afterEvents);
-  if (turnCount !== waitedIn) return;
-  turnCount++;
-  turnStart = Date.now();
+/**
+ * Resolves after timers, I/O and messages have had their turn, in a turn that has time left. Each caller sets a
+ * callback of its own, so a callback that the host drops strands nobody who comes later.
+ */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => serveLater(resolve));
+}
+
+/**
+ * Lets the oldest waiter go on, if there is time. One callback serves one waiter, because the host runs a waiter's
+ * slice of work before the next callback, which therefore sees how long it took.
+ */
+function serveLater(newcomer?: () => void): void {
+  const setIn = turnCount;
+  afterEvents((): void => {
+    const startsTurn = setIn === turnCount;
+    const hadBacklog = backlog.length > 0;
+    if (startsTurn) {
+      turnCount++;
+      turnStart = Date.now();
+    }
+    if (newcomer) backlog.push(newcomer);
+    if (startsTurn || !isTurnOver()) backlog.shift()?.();
+    // A backlog always has callbacks set for the coming turn.
+    if (startsTurn || !hadBacklog) for (let tries = Math.min(backlog.length, TRIES_PER_TURN); tries--;) serveLater();
+  });
 }
 
 export function isTurnOver(): boolean {
