@@ -4,6 +4,7 @@ import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Pool } from '../pool/pool.js';
 import type { Host } from '../protocol.js';
+import { readCpuQuota } from './cpu-quota.js';
 import { startBuiltWorker } from './locations.js';
 
 /** As in `import`, but that the name of a file which exists needs no `./`. */
@@ -12,12 +13,21 @@ function isPath(module: string): boolean {
   return !module.includes(':') && (statSync(module, { throwIfNoEntry: false })?.isFile() ?? false);
 }
 
+/** Read once, because that takes several files and every call asks. */
+let cpuQuota: number | undefined;
+
+function cores(): number {
+  // Deno would ask the user for permission to read them.
+  cpuQuota ??= 'Deno' in globalThis ? Infinity : readCpuQuota();
+  return Math.min(availableParallelism(), cpuQuota);
+}
+
 const HOST: Host = {
   hasWorkers: () => true,
   // Workers inherit the process's options, but this one is valid only for a program given as text.
   createWorker: () =>
     startBuiltWorker(process.execArgv.some((option) => option.startsWith('--input-type')) ? [] : undefined),
-  cores: availableParallelism,
+  cores,
   // Sharing spares the transfers, the first of which slows all typed arrays in its thread a little, for good.
   allocate: (byteLength) => new SharedArrayBuffer(byteLength),
   resolve: (module) => (isPath(module) ? pathToFileURL(module).href : module),
