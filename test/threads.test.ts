@@ -1,16 +1,12 @@
-import { EventEmitter } from 'node:events';
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import nodeZlib from 'node:zlib';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Decompress, FlateError, gzip, readToEnd } from '../src/index.js';
 import { openGunzipSource, openGzipSink } from '../src/thread/node/file-tasks.js';
 import * as inNode from '../src/thread/node/index.js';
-import { decoderConfig } from '../src/mem/decoder-config.js';
-import { Pool } from '../src/thread/pool/pool.js';
-import { serve } from '../src/thread/worker/serve.js';
 import * as withoutWorkers from '../src/thread/web/index.js';
 import { drain, piecesOf, rejectionOf } from './support/async.js';
 import { concat, EMPTY, mixture, noise, prose } from './support/data.js';
@@ -238,33 +234,3 @@ test.for([inNode, withoutWorkers])(
     }
   },
 );
-
-test('the pool is lazy and bounded, survives a death, and ends idle workers', async () => {
-  const workers = [];
-  const createWorker = () => {
-    const worker = Object.assign(new EventEmitter(), {
-      terminate: vi.fn(),
-      postMessage: (job) => void setTimeout(() => worker.terminate.mock.calls.length || handle(job)),
-    });
-    const handle = serve((message) => Promise.resolve().then(() => worker.emit('message', message)));
-    workers.push(worker);
-    return worker;
-  };
-  vi.useFakeTimers();
-  onTestFinished(() => void vi.useRealTimers());
-  const pool = new Pool({ hasWorkers: () => true, createWorker, cores: () => 2 });
-  expect(workers.length).toBe(0);
-  const inputs = [gzip('a'), gzip('b'), gzip('c'), EMPTY];
-  const results = inputs.map((bytes) =>
-    pool.run({ threads: 9 }, { type: 'decode', bytes, config: decoderConfig('gzip') }).then(
-      ({ output }) => output[0],
-      (error) => error.code ?? error,
-    ),
-  );
-  expect(workers.length).toBe(2);
-  await Promise.resolve();
-  workers[0].emit('error', 'died');
-  await vi.advanceTimersByTimeAsync(60_000);
-  expect(await Promise.all(results)).toEqual(['died', 98, 99, 'TRUNCATED']);
-  expect(workers.map(({ terminate }) => terminate.mock.calls.length)).toEqual([1, 1, 1]);
-});

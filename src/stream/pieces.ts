@@ -1,6 +1,7 @@
 import { Cut, type Cutter } from '../deflate/encode/cutter.js';
 import { checkIntact } from '../io/arguments.js';
 import { NO_BYTES } from '../io/codec.js';
+import { concatenate } from '../io/memory.js';
 
 /** Some input, behind the bytes that came before it. */
 export interface Piece {
@@ -10,10 +11,11 @@ export interface Piece {
 
 /** Cuts a stream into pieces that can be compressed apart. Where the cuts fall does not depend on the chunks. */
 export class Pieces {
-  /** The history, then the piece being gathered. */
-  private readonly buffer: Uint8Array;
+  /** The history, then the piece being gathered. It grows as needed, so a short stream costs little. */
+  private buffer: Uint8Array;
   private historyLength: number;
   private filled: number;
+  private readonly spareBuffers: Uint8Array[] = [];
 
   constructor(
     private readonly pieceLength: number,
@@ -22,34 +24,75 @@ export class Pieces {
     /** With one, a piece ends at the last of its cuts that is sure to fit. */
     private readonly cutter?: Cutter,
   ) {
-    const history = dictionary.subarray(Math.max(dictionary.length - maxHistory, 0));
-    this.buffer = new Uint8Array(maxHistory + pieceLength);
-    this.buffer.set(history);
-    this.filled = this.historyLength = history.length;
+    this.buffer = new Uint8Array(dictionary.subarray(Math.max(dictionary.length - maxHistory, 0)));
+    this.filled = this.historyLength = this.buffer.length;
   }
 
   /** Yields the pieces that `input` completes. A full piece waits for more: only then is it known not to be the last. */
   *add(input: Uint8Array): Generator<Piece, void, undefined> {
     for (let at = 0, { length } = input; at < length;) {
-      if (this.cutter ? this.cutter.isAtCut && this.room() < Cut.MostDistance : !this.room()) yield this.take();
-      const fitting = checkIntact(input, length).subarray(at, at + this.room());
-      const taken = fitting.subarray(0, this.cutter?.scan(fitting));
+      if (this.isComplete(this.filled - this.historyLength)) yield this.takeAndGoOn();
+      const taken = this.nextStretch(checkIntact(input, length), at, this.filled - this.historyLength);
+      this.reserve(this.filled + taken.length);
       this.buffer.set(taken, this.filled);
       this.filled += taken.length;
       at += taken.length;
     }
   }
 
-  /** A copy of what has been gathered. */
+  /** What has been gathered, as the last piece. */
   take(): Piece {
-    const { buffer, filled, historyLength } = this;
-    const bytes = new Uint8Array(buffer.subarray(0, filled));
-    this.filled = this.historyLength = Math.min(filled, this.maxHistory);
-    buffer.copyWithin(0, filled - this.filled, filled);
-    return { bytes, historyLength };
+    return { bytes: this.buffer.subarray(0, this.filled), historyLength: this.historyLength };
   }
 
-  private room(): number {
-    return this.historyLength + this.pieceLength - this.filled;
+  /** Lets the memory of a piece that `add` gave be used again. */
+  recycle({ bytes }: Piece): void {
+    if (bytes.buffer.byteLength === this.capacity) this.spareBuffers.push(new Uint8Array(bytes.buffer));
+  }
+
+  /** Instead of `add` and `take`, for a stream that is all in `input`. The pieces are views, but for one with a dictionary. */
+  *split(input: Uint8Array): Generator<[piece: Piece, isLast: boolean], void, undefined> {
+    for (let start = 0, end = 0, { length } = input; ; start = end) {
+      checkIntact(input, length);
+      while (end < length && !this.isComplete(end - start)) end += this.nextStretch(input, end, end - start).length;
+      const historyLength = start ? Math.min(start, this.maxHistory) : this.historyLength;
+      const view = input.subarray(Math.max(start - historyLength, 0), end);
+      const bytes = !start && historyLength ? concatenate([this.buffer, view]) : view;
+      yield [{ bytes, historyLength }, end === length];
+      if (end === length) return;
+    }
+  }
+
+  private get capacity(): number {
+    return this.maxHistory + this.pieceLength;
+  }
+
+  /** `gathered` is the length of the piece so far, without its history. */
+  private isComplete(gathered: number): boolean {
+    const room = this.pieceLength - gathered;
+    return this.cutter ? this.cutter.isAtCut && room < Cut.MostDistance : !room;
+  }
+
+  /** The input from `at` up to the next place where the piece might end. */
+  private nextStretch(input: Uint8Array, at: number, gathered: number): Uint8Array {
+    const fitting = input.subarray(at, at + this.pieceLength - gathered);
+    return fitting.subarray(0, this.cutter?.scan(fitting));
+  }
+
+  private reserve(length: number): void {
+    const { buffer } = this;
+    if (length <= buffer.length) return;
+    this.buffer = new Uint8Array(Math.min(2 * length, this.capacity));
+    this.buffer.set(buffer);
+  }
+
+  /** The piece keeps its buffer, and the end of it becomes the history in another. */
+  private takeAndGoOn(): Piece {
+    const piece = this.take();
+    const history = piece.bytes.subarray(Math.max(this.filled - this.maxHistory, 0));
+    this.buffer = this.spareBuffers.pop() ?? new Uint8Array(this.capacity);
+    this.buffer.set(history);
+    this.filled = this.historyLength = history.length;
+    return piece;
   }
 }

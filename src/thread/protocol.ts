@@ -69,20 +69,27 @@ export interface OpenMessage {
   location: string;
   name: string;
   args: unknown[];
-  queueLength: number;
 }
 
-export type ToWorker = { type: 'job'; job: Job } | OpenMessage | BufferMessage | { type: 'flush' | 'finish' | 'stop' };
+export type ToWorker =
+  /** Asks a worker to say again that it is ready. */
+  | { type: 'hello' }
+  | { type: 'job'; id: number; job: Job }
+  | { type: 'cancel'; id: number }
+  | OpenMessage
+  | BufferMessage
+  | { type: 'flush' | 'finish' | 'stop' };
 
 export type FromWorker =
   | BufferMessage
   | { type: 'ready' | 'opened' | 'ended' | 'flushed' }
-  | { type: 'progress'; read: number; written: number }
-  /** The task failed to load, or its source or sink failed; or a job did. */
+  | { type: 'progress'; id: number; read: number; written: number }
+  /** The task failed to load, or its source or sink failed. */
   | { type: 'failed'; error: PackedError }
   /** A task's last message. `error` is from `close()`. */
   | { type: 'closed'; finished?: unknown; error?: PackedError }
-  | ({ type: 'done' } & JobResult);
+  | { type: 'done'; id: number; result: JobResult }
+  | { type: 'jobFailed'; id: number; error: PackedError };
 
 export type Send<Message> = (message: Message, transfer?: ArrayBuffer[]) => void;
 
@@ -106,6 +113,7 @@ export interface Host {
   hasWorkers(): boolean;
   /** Starts the package's own worker file. */
   createWorker(): WorkerLike;
+  /** How many threads can work at once. */
   cores(): number;
   /** Memory to circulate between threads. */
   allocate(byteLength: number): ArrayBufferLike;

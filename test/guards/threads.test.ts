@@ -22,13 +22,19 @@ describe('the pool', () => {
     const stop = new AbortController();
     vi.stubGlobal('navigator', { hardwareConcurrency: CORES });
     function createWorker() {
-      const worker = Object.assign(new EventTarget(), { postMessage: vi.fn(), terminate: vi.fn() });
+      const worker = Object.assign(new EventTarget(), {
+        jobs: [],
+        postMessage: (message) =>
+          message.job ? worker.jobs.push(message) : soon(() => say(worker, { type: 'ready' })),
+        terminate: vi.fn(),
+      });
       workers.push(worker);
       return worker;
     }
     thread.configureWorkers({ createWorker });
     onTestFinished(() => {
       stop.abort();
+      for (const worker of workers) while (worker.jobs.length) answer(worker);
       thread.configureWorkers({});
       vi.unstubAllGlobals();
       vi.useRealTimers();
@@ -36,8 +42,10 @@ describe('the pool', () => {
     return { workers, stop, signal: stop.signal };
   }
 
+  const soon = (callback) => void Promise.resolve().then(callback);
+  const say = (worker, data) => worker.dispatchEvent(new MessageEvent('message', { data }));
   const answer = (worker) =>
-    worker.dispatchEvent(new MessageEvent('message', { data: { type: 'done', output: new Uint8Array(1) } }));
+    say(worker, { type: 'done', id: worker.jobs.shift().id, result: { output: new Uint8Array(1) } });
 
   test('has one worker per core, however many calls there are', async () => {
     const { workers, signal } = setUp();
@@ -46,13 +54,13 @@ describe('the pool', () => {
     expect(workers.length).toBe(CORES);
   });
 
-  test('gives a call no more workers than its threads, and ends them at an abort', async () => {
+  test('gives a call no more workers than its threads, and keeps them after an abort', async () => {
     const { workers, stop, signal } = setUp();
     const call = rejectionOf(thread.gzipParallel(new Uint8Array(4 << 20), { threads: 2, signal }));
     await vi.waitUntil(() => workers.length >= 2, { interval: 1, timeout: 10_000 });
     await turns();
     stop.abort();
-    expect(workers.map(({ terminate }) => terminate.mock.calls.length)).toEqual([1, 1]);
+    expect(workers.map(({ terminate }) => terminate.mock.calls.length)).toEqual([0, 0]);
     expect(await call).toBe(signal.reason);
   });
 

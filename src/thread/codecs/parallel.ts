@@ -11,7 +11,7 @@ import { Flush } from '../../io/codec.js';
 import { createFramer } from '../../mem/stream-encoder.js';
 import { Bgzf, END_MARKER } from '../../seek/bgzf/format.js';
 import { blockConfigOf } from '../../seek/bgzf/write.js';
-import { ignore } from '../../stream/event-loop.js';
+import { ignore, isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { type Piece, Pieces } from '../../stream/pieces.js';
 import type { CountingStage } from '../../stream/progress.js';
 import type { Chunks } from '../../stream/stage.js';
@@ -71,18 +71,25 @@ function planBgzf(config: EncoderConfig): Plan {
   };
 }
 
+/** A piece whose job is under way, and its length when it was cut. */
+interface Submitted {
+  piece: Piece;
+  length: number;
+}
+
 /** Compresses pieces side by side. */
 export class ParallelEncoder implements CountingStage {
   totalIn: number = 0;
-  /** Labelled with the length of their input. */
-  private readonly jobs: JobQueue<number>;
+  private readonly jobs: JobQueue<Submitted>;
   private readonly plan: Plan;
   private isHeaderOut: boolean = false;
+  /** Whether all input came at once, so that the pieces are views of the caller's memory. */
+  private isWhole: boolean = false;
   private isOnlyPiece: boolean = true;
 
   /** `options` are those that gave `config`. With `isInline`, the work stays on this thread. */
   constructor(
-    pool: Pool,
+    private readonly pool: Pool,
     config: EncoderConfig,
     options: CompressAsyncOptions = {},
     private readonly isInline: boolean = false,
@@ -96,14 +103,16 @@ export class ParallelEncoder implements CountingStage {
   async *process(input: Uint8Array, flush: Flush): Chunks {
     const { plan, jobs } = this;
     const { length } = input;
+    this.isWhole = !this.isHeaderOut && flush === Flush.Finish;
     if (!this.isHeaderOut && plan.header.length) yield Uint8Array.from(plan.header);
     this.isHeaderOut = true;
-    for (const piece of plan.pieces.add(checkIntact(input, length))) {
-      this.submit(piece, false);
+    for (const [piece, isLast] of this.cut(checkIntact(input, length), flush)) {
+      this.submit(piece, isLast);
       if (jobs.isFull) yield await this.collect();
+      // Cutting takes time too, if it copies or looks for rsyncable's cuts.
+      if (!isLast && isTurnOver()) await nextTurn();
     }
     if (flush !== Flush.Finish) return;
-    this.submit(plan.pieces.take(), true);
     while (jobs.length) yield await this.collect();
     jobs.close();
     const trailer = plan.trailer(this.totalIn);
@@ -114,19 +123,27 @@ export class ParallelEncoder implements CountingStage {
     this.jobs.close();
   }
 
+  private *cut(input: Uint8Array, flush: Flush): Generator<[piece: Piece, isLast: boolean], void, undefined> {
+    const { pieces } = this.plan;
+    if (this.isWhole) return yield* pieces.split(input);
+    for (const piece of pieces.add(input)) yield [piece, false];
+    if (flush === Flush.Finish) yield [pieces.take(), true];
+  }
+
   private submit(piece: Piece, isLast: boolean): void {
+    const { length } = piece.bytes;
     this.isOnlyPiece &&= isLast;
-    this.jobs.submit(
-      this.plan.jobFor(piece, isLast),
-      piece.bytes.length - piece.historyLength,
-      this.isInline || this.isOnlyPiece,
-    );
+    const isInline = this.isInline || (this.isOnlyPiece && this.pool.hasRoomInline(length));
+    this.jobs.submit(this.plan.jobFor(piece, isLast), { piece, length }, isInline);
   }
 
   private async collect(): Promise<OwnedBytes> {
-    const { output, checksum = 0, label: length } = await this.jobs.next();
-    this.plan.account(checksum, length);
-    this.totalIn += length;
+    const { piece, length } = this.jobs.nextLabel;
+    // If the caller took the input away, the job may have failed for that reason, or have compressed nothing.
+    const { output, checksum = 0 } = await this.jobs.next().finally(() => checkIntact(piece.bytes, length));
+    if (!this.isWhole) this.plan.pieces.recycle(piece);
+    this.plan.account(checksum, length - piece.historyLength);
+    this.totalIn += length - piece.historyLength;
     return output;
   }
 }

@@ -1,14 +1,14 @@
 import { checkLimit } from '../../frame/limit.js';
 import type { DecompressFormat, Format, InflateOptions } from '../../frame/options.js';
-import { type Bytes, checkObject, toBytes } from '../../io/arguments.js';
+import { type Bytes, checkObject, type OwnedBytes, toBytes } from '../../io/arguments.js';
 import { Flush } from '../../io/codec.js';
 import { FlateError, withPartial } from '../../io/error.js';
-import { concatenate } from '../../io/memory.js';
 import { checkDecoderFormat } from '../../mem/decoder-config.js';
 import { type GunzipOptions, parseDecodeCall } from '../../mem/one-shot/decode.js';
 import { parseEncodeCall } from '../../mem/one-shot/encode.js';
-import { copyInto, type OutputOption, type ResultOptions } from '../../mem/one-shot/result.js';
+import type { OutputOption, ResultOptions } from '../../mem/one-shot/result.js';
 import { ProgressMeter, withProgress } from '../../stream/progress.js';
+import { copyInSlices, joinInSlices } from '../join.js';
 import { JobQueue, type PoolOptions } from '../pool/job-queue.js';
 import type { Pool } from '../pool/pool.js';
 import type { DecodeJob } from '../protocol.js';
@@ -36,7 +36,7 @@ export async function encodeOnPool(
   const encoder = new ParallelEncoder(pool, config, options);
   const stage = withProgress(encoder, options, input.length);
   let length = 0;
-  const chunks: Uint8Array[] = [];
+  const chunks: OwnedBytes[] = [];
   try {
     for await (const chunk of stage.process(toBytes(input, 'input'), Flush.Finish)) {
       checkLimit(limit, (length += chunk.length), encoder.totalIn);
@@ -45,7 +45,7 @@ export async function encodeOnPool(
   } finally {
     stage.cancel?.();
   }
-  return copyInto(output, concatenate(chunks));
+  return await (output ? copyInSlices(output, chunks) : joinInSlices(chunks));
 }
 
 export async function decodeOnPool(
@@ -59,20 +59,22 @@ export async function decodeOnPool(
   const meter = new ProgressMeter(options, input.length);
   const job: DecodeJob = {
     type: 'decode',
-    // A copy of exactly these bytes: a message would take along the whole buffer that they lie in.
+    // Copied now, because the caller is free to reuse its buffer as soon as this function returns.
     bytes: new Uint8Array(input),
     config,
     reportsProgress: meter.isWatched,
   };
 
+  const deliver = async (bytes: Uint8Array): Promise<Uint8Array> =>
+    output ? await copyInSlices(output, [bytes]) : bytes;
   const jobs = new JobQueue(pool, options, meter);
   try {
-    jobs.submit(job, undefined, input.length < MIN_BACKGROUND_DECODE);
+    jobs.submit(job, undefined, input.length < MIN_BACKGROUND_DECODE && pool.hasRoomInline(input.length));
     const decoded = (await jobs.next()).output;
     meter.report(job.bytes.length, decoded.length);
-    return present(copyInto(output, decoded));
+    return present(await deliver(decoded));
   } catch (error) {
-    throw error instanceof FlateError && error.partial ? withPartial(error, copyInto(output, error.partial)) : error;
+    throw error instanceof FlateError && error.partial ? withPartial(error, await deliver(error.partial)) : error;
   } finally {
     jobs.close();
   }

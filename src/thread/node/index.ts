@@ -6,7 +6,7 @@ import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip/
 import { PooledGzipStream } from '../codecs/parallel-stream.js';
 import type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
 import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
-import type { WorkerOptions } from '../pool/pool.js';
+import type { WorkerOptions } from '../pool/starter.js';
 import { runReader } from '../tasks/reader.js';
 import { runWriter } from '../tasks/writer.js';
 import { POOL } from './host.js';
@@ -14,7 +14,7 @@ import { POOL } from './host.js';
 export type { ProgressReport } from '../../stream/progress.js';
 export type { GunzipParallelOptions } from '../codecs/gunzip/gunzip-parallel.js';
 export type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
-export type { WorkerOptions } from '../pool/pool.js';
+export type { WorkerOptions } from '../pool/starter.js';
 export type { Task } from '../protocol.js';
 export type { ThreadReader } from '../tasks/reader.js';
 export type { ThreadOptions } from '../tasks/session.js';

@@ -1,9 +1,10 @@
 import { checkInteger, checkObject } from '../../io/arguments.js';
-import { ignore, Sequence, throwIfAborted } from '../../stream/event-loop.js';
+import { ignore, isTurnOver, nextTurn, Sequence, throwIfAborted, Wakeup } from '../../stream/event-loop.js';
 import type { ProgressMeter, ProgressOption } from '../../stream/progress.js';
 import type { Job, JobResult } from '../protocol.js';
 import { type Observer, runJob } from '../worker/jobs.js';
-import type { Client, Pool } from './pool.js';
+import type { Client } from './orders.js';
+import type { Pool } from './pool.js';
 
 /** What the calls that use the pool take. */
 export interface PoolOptions extends ProgressOption {
@@ -22,16 +23,20 @@ export class JobQueue<Label = void> implements Client {
   private readonly pending: { label: Label; result: Promise<JobResult> }[] = [];
   private readonly inlineJobs: Sequence = new Sequence();
   private failure: { reason: unknown } | undefined = undefined;
+  /** Progress that the meter has yet to hear of. */
+  private progress: [read: number, written: number] | undefined = undefined;
+  private readonly changed: Wakeup = new Wakeup();
 
   constructor(
     private readonly pool: Pool,
     options: PoolOptions,
-    private readonly meter?: ProgressMeter,
+    meter?: ProgressMeter,
   ) {
     const { threads = pool.host.cores(), signal } = checkObject(options, 'options');
     throwIfAborted(signal);
     this.threads = Math.min(checkInteger(threads, 'threads', 1), pool.host.cores());
     this.signal = signal;
+    if (meter?.isWatched) this.relayProgress(meter).catch((error: unknown) => this.stop(error));
   }
 
   get length(): number {
@@ -71,25 +76,40 @@ export class JobQueue<Label = void> implements Client {
   readonly close = (): void => this.stop(this.signal?.reason);
 
   readonly observer: Observer = (read, written) => {
-    try {
-      this.meter?.report(read, written);
-    } catch (error) {
-      this.stop(error);
-    }
+    this.progress = [read, written];
+    this.changed.wake();
   };
 
   runInline(job: Job): Promise<JobResult> {
-    return this.inlineJobs.run(async () => {
+    const result = this.inlineJobs.run(async () => {
+      if (isTurnOver()) await nextTurn();
       this.throwIfStopped();
       return await runJob(job, (read, written) => {
-        this.observer(read, written);
         this.throwIfStopped();
+        this.observer(read, written);
       });
     });
+    this.pool.noteInline(job, result);
+    return result;
+  }
+
+  /**
+   * A worker's messages arrive in the asynchronous context of whichever call started it. This loop is started by the
+   * call itself, so `onProgress` sees that call's `AsyncLocalStorage`.
+   */
+  private async relayProgress(meter: ProgressMeter): Promise<void> {
+    for (;;) {
+      await this.changed.until(() => this.progress ?? this.failure);
+      const { progress } = this;
+      if (this.failure || !progress) return;
+      this.progress = undefined;
+      meter.report(...progress);
+    }
   }
 
   private stop(reason: unknown): void {
     this.failure ??= { reason };
+    this.changed.wake();
     this.signal?.removeEventListener('abort', this.close);
     this.pool.cancel(this, this.failure.reason);
   }

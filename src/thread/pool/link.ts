@@ -49,8 +49,8 @@ function listen(worker: Worker | NodeWorker, { onMessage, onDeath }: Listener): 
 export function connect(createWorker: () => WorkerLike, listener: Listener): Link {
   let [isReady, isDead] = [false, false];
   const onMessage = (message: FromWorker): void => {
-    if (message.type === 'ready') isReady = true;
-    else listener.onMessage(message);
+    isReady ||= message.type === 'ready';
+    if (!isDead) listener.onMessage(message);
   };
   // Node reports a failure twice: as an error, then as an exit.
   const onDeath = (error: unknown): void => {

@@ -1,155 +1,174 @@
-import { backgroundTimer } from '../../stream/event-loop.js';
-import { checkFunction, checkObject } from '../../io/arguments.js';
+import { NO_BYTES } from '../../io/codec.js';
 import { hasCode } from '../../io/traits.js';
-import { unpackError } from '../errors.js';
-import type { Observer } from '../worker/jobs.js';
-import { connect, connectInline, type Link, type Listener } from './link.js';
-import { type FromWorker, type Host, type Job, type JobResult, transferListOf, type WorkerLike } from '../protocol.js';
+import type { Host, Job, JobResult } from '../protocol.js';
+import type { Link, Listener } from './link.js';
+import { type Client, type Order, WaitingOrders } from './orders.js';
+import { PoolWorker } from './pool-worker.js';
+import { Starter, type WorkerOptions } from './starter.js';
 
-/** An idle worker is kept this long for the next job. */
-const IDLE_MILLISECONDS: number = 10_000;
+/** With a second job in hand, a worker need not wait for this thread when it ends the first. */
+const JOBS_PER_WORKER: number = 2;
 
-/** For `configureWorkers`. */
-export interface WorkerOptions {
-  /** Starts a worker whose script imports `flate2-ts/worker`. Without it, the package starts its own file. */
-  createWorker?: () => WorkerLike;
+/** In bytes of a job's input. */
+const enum Size {
+  /** Less is done sooner than a worker could be asked. */
+  LeastToSend = 1 << 14,
+  /** While this thread has so much to do, even small calls go to the workers. */
+  MostInline = 1 << 20,
+  /** Decoding more than this is a long job. All other jobs are pieces of bounded size. */
+  MostShortDecode = 1 << 20,
 }
 
-/** One call's share of the pool. */
-export interface Client {
-  /** The most workers that its jobs may hold at once. */
-  readonly threads: number;
-  /** Hears of the progress of its jobs. */
-  readonly observer?: Observer;
-  /** Does a job on this thread. */
-  runInline(job: Job): Promise<JobResult>;
-}
-
-interface Order {
-  client: Client;
-  job: Job;
-  resolve(result: JobResult | Promise<JobResult>): void;
-  reject(error: unknown): void;
-}
-
-interface Worker {
-  link: Link;
-  /** The running job and perhaps the next, of one client. */
-  orders: Order[];
-  idleTimer?: ReturnType<typeof setTimeout>;
+/** A worker has one long job at most, and does short ones between its slices. So long jobs never hold up short ones. */
+function isLong({ job }: Order): boolean {
+  return job.type === 'decode' && job.bytes.length > Size.MostShortDecode;
 }
 
 /** Starts workers as jobs need them, up to one per core. An idle worker does not keep the process alive. */
 export class Pool {
-  private workers: Worker[] = [];
-  private waiting: Order[] = [];
-  private createWorker: WorkerOptions['createWorker'] = undefined;
-  private hasFailedToStart: boolean = false;
+  private readonly starter: Starter;
+  private readonly workers: Set<PoolWorker> = new Set();
+  private readonly longOrders: WaitingOrders = new WaitingOrders();
+  private readonly shortOrders: WaitingOrders = new WaitingOrders();
+  /** The input of the jobs that are under way on this thread. */
+  private inlineBytes: number = 0;
+  /** See `pack`. */
+  private envelope: Uint8Array = NO_BYTES;
 
-  constructor(readonly host: Host) {}
+  constructor(readonly host: Host) {
+    this.starter = new Starter(host);
+  }
 
   configure(options: WorkerOptions): void {
-    const { createWorker } = checkObject(options, 'options');
-    this.createWorker = createWorker === undefined ? undefined : checkFunction(createWorker, 'createWorker');
-    this.hasFailedToStart = false;
-    for (const worker of this.workers.filter(({ orders }) => !orders.length)) this.retire(worker);
+    this.starter.configure(options);
+    for (const worker of this.workers) if (!worker.load) this.retire(worker);
   }
 
   /** Starts a worker that is the caller's to end. */
   connect(listener: Listener): Link {
-    return this.hasWorkers() ? connect(this.createWorker ?? this.host.createWorker, listener) : connectInline(listener);
+    return this.starter.connect(listener);
   }
 
   run(client: Client, job: Job): Promise<JobResult> {
-    if (!this.canStartWorkers()) return client.runInline(job);
     return new Promise((resolve, reject) => {
-      this.waiting.push({ client, job, resolve, reject });
+      this.enqueue({ client, job, resolve, reject });
       this.dispatch();
     });
   }
 
-  /** Rejects all of a client's jobs. One that is running can be long, so its worker is ended. */
+  /** Rejects all of a client's jobs. */
   cancel(client: Client, reason: unknown): void {
-    for (const order of this.waiting) if (order.client === client) order.reject(reason);
-    this.waiting = this.waiting.filter((order) => order.client !== client);
-    for (const worker of this.workersOf(client)) this.retire(worker, reason);
+    this.longOrders.cancel(client, reason);
+    this.shortOrders.cancel(client, reason);
+    for (const worker of this.workers) worker.cancel(client, reason);
+    this.dispatch();
   }
 
+  /** Whether a job that is given now would go to a worker. */
   canStartWorkers(): boolean {
-    return this.hasWorkers() && !this.hasFailedToStart;
+    return this.workers.size > 0 || this.starter.mayStart();
   }
 
-  /** From now on, jobs run on this thread. */
-  giveUpWorkers({ message }: Error): void {
-    if (!this.hasFailedToStart) console.warn(`flate2-ts works on the calling thread, because ${message}`);
-    this.hasFailedToStart = true;
+  /** Whether a small call with `length` bytes of input had better stay on this thread. */
+  hasRoomInline(length: number): boolean {
+    return length < Size.LeastToSend || this.inlineBytes + length <= Size.MostInline;
   }
 
-  private hasWorkers(): boolean {
-    return this.createWorker !== undefined || this.host.hasWorkers();
+  /** Counts `job` as this thread's until `result` settles. */
+  noteInline({ bytes: { length } }: Job, result: Promise<unknown>): void {
+    const discount = (): void => void (this.inlineBytes -= length);
+    this.inlineBytes += length;
+    result.then(discount, discount);
+  }
+
+  private enqueue(order: Order): void {
+    (isLong(order) ? this.longOrders : this.shortOrders).add(order);
   }
 
   private dispatch(): void {
-    const hasRoom = ({ client }: Order): boolean => this.workersOf(client).length < client.threads;
-    while (this.waiting.length) {
-      const idle = this.workers.find(({ orders }) => !orders.length);
-      const index = idle || this.workers.length < this.host.cores() ? this.waiting.findIndex(hasRoom) : -1;
-      // Otherwise the oldest job may queue behind one of its own client, so that the worker need not wait for this
-      // thread.
-      const busy = this.workersOf(this.waiting[0].client).find(({ orders }) => orders.length === 1);
-      if (index < 0 && !busy) return;
-      const [order] = this.waiting.splice(Math.max(index, 0), 1);
-      try {
-        const worker = (index < 0 ? busy : idle) ?? this.spawn();
-        worker.link.send({ type: 'job', job: order.job }, transferListOf(order.job));
-        worker.link.hold(true);
-        worker.orders.push(order);
-        clearTimeout(worker.idleTimer);
-      } catch (error) {
-        order.reject(error);
+    this.dispatchFrom(this.longOrders);
+    this.dispatchFrom(this.shortOrders);
+  }
+
+  private dispatchFrom(waiting: WaitingOrders): void {
+    for (let order; (order = waiting.next());) {
+      const { client, job, resolve } = order;
+      if (!this.canStartWorkers()) {
+        this.starter.warn();
+        waiting.take();
+        resolve(client.runInline(job));
+        continue;
       }
+      const own = [...this.workers].filter((worker) => worker.has((other) => other.client === client));
+      const isAtLimit = own.length >= client.threads;
+      const worker = isAtLimit ? leastBusy(own, order) : this.chooseWorker(order);
+      if (worker) worker.give(waiting.take());
+      else if (isAtLimit) waiting.pauseNext();
+      else return;
     }
   }
 
-  private workersOf(client: Client): Worker[] {
-    return this.workers.filter(({ orders }) => orders[0]?.client === client);
+  /** An idle worker, or else a new one, or else one that has room. */
+  private chooseWorker(order: Order): PoolWorker | undefined {
+    const worker = leastBusy(this.workers, order);
+    const mayGrow = worker?.load !== 0 && this.workers.size < this.host.cores() && this.starter.mayStart();
+    return mayGrow ? this.spawn() : worker;
   }
 
-  private spawn(): Worker {
-    const link = this.connect({
-      onMessage: (message) => this.receive(worker, message),
-      onDeath: (error) => {
-        if (hasCode(error, 'NO_WORKER') && this.workers.includes(worker)) this.fallBack(worker, error as Error);
-        this.retire(worker, error);
+  private spawn(): PoolWorker {
+    const worker: PoolWorker = new PoolWorker(this.starter, {
+      onRoom: (client) => {
+        this.resume(client);
+        this.dispatch();
       },
+      onIdleTooLong: () => this.retire(worker),
+      onDeath: (error) => this.retire(worker, error),
+      pack: (job) => this.pack(job),
     });
-    const worker: Worker = { link, orders: [] };
-    link.hold(false);
-    this.workers.push(worker);
+    this.workers.add(worker);
     return worker;
   }
 
-  private fallBack(worker: Worker, error: Error): void {
-    this.giveUpWorkers(error);
-    for (const { client, job, resolve } of [...worker.orders.splice(0), ...this.waiting.splice(0)])
-      resolve(client.runInline(job));
+  private resume(client: Client): void {
+    this.longOrders.resume(client);
+    this.shortOrders.resume(client);
   }
 
-  private receive(worker: Worker, message: FromWorker): void {
-    if (message.type === 'progress') return worker.orders[0]?.client.observer?.(message.read, message.written);
-    const order = worker.orders.shift();
-    if (message.type === 'done') order?.resolve(message);
-    else if (message.type === 'failed') order?.reject(unpackError(message.error));
-    this.dispatch();
-    if (worker.orders.length) return;
-    worker.link.hold(false);
-    worker.idleTimer = backgroundTimer(() => this.retire(worker), IDLE_MILLISECONDS);
+  /**
+   * A piece to compress is a view, and a message would take along the whole buffer that it lies in. So it is copied,
+   * and only now, when a worker is about to need it. A message copies at once, so one envelope serves all pieces.
+   * Fresh memory for each would keep the collector running, which is slow beside a large heap.
+   */
+  private pack(job: Job): Job {
+    if (job.type !== 'deflate' && job.type !== 'bgzip') return job;
+    const { length } = job.bytes;
+    if (2 * length < this.envelope.length) return { ...job, bytes: new Uint8Array(job.bytes) };
+    if (length > this.envelope.length) this.envelope = new Uint8Array(length);
+    this.envelope.set(job.bytes);
+    return { ...job, bytes: this.envelope.subarray(0, length) };
   }
 
-  private retire(worker: Worker, reason?: unknown): void {
-    this.workers = this.workers.filter((other) => other !== worker);
-    worker.link.terminate();
-    for (const order of worker.orders.splice(0)) order.reject(reason);
+  /** The orders of a worker that never started wait again. Those of one that died fail. */
+  private retire(worker: PoolWorker, error?: unknown): void {
+    if (!this.workers.delete(worker)) return;
+    const hasFailedToStart = !worker.isReady && hasCode(error, 'NO_WORKER');
+    if (hasFailedToStart) this.starter.noteFailure(error as Error);
+    for (const order of worker.terminate()) {
+      if (hasFailedToStart) this.enqueue(order);
+      else order.reject(error);
+      this.resume(order.client);
+    }
+    if (!this.workers.size) this.envelope = NO_BYTES;
     this.dispatch();
   }
+}
+
+/** Of the workers that have room for `order`. */
+function leastBusy(workers: Iterable<PoolWorker>, order: Order): PoolWorker | undefined {
+  let best: PoolWorker | undefined;
+  for (const worker of workers) {
+    const hasRoom = worker.load < JOBS_PER_WORKER && !(isLong(order) && worker.has(isLong));
+    if (hasRoom && (!best || worker.load < best.load)) best = worker;
+  }
+  return best;
 }

@@ -63,7 +63,7 @@ export class Session {
     const { module, export: name = 'default', args = [] } = checkObject(task, 'task');
     if (typeof module !== 'string' && !(module instanceof URL))
       throw wrongType('task.module', 'a URL or a string', module);
-    const { pool, signal, queueLength } = this;
+    const { pool, signal } = this;
     throwIfAborted(signal);
     const link = (this.link = pool.connect({
       onMessage: (message) => this.receive(message),
@@ -85,7 +85,6 @@ export class Session {
           location: pool.host.resolve(String(module)),
           name,
           args,
-          queueLength,
         });
       } catch (uncloneable) {
         this.isClosed = true;

@@ -6,7 +6,7 @@ import { type GunzipParallelOptions, runGunzipParallel } from '../codecs/gunzip/
 import { PooledGzipStream } from '../codecs/parallel-stream.js';
 import type { CompressAsyncOptions, ParallelGzipOptions } from '../codecs/parallel.js';
 import type { DecompressAsyncOptions, GunzipAsyncOptions } from '../codecs/whole.js';
-import type { WorkerOptions } from '../pool/pool.js';
+import type { WorkerOptions } from '../pool/starter.js';
 import { runReader } from '../tasks/reader.js';
 import { runWriter } from '../tasks/writer.js';
 import { POOL } from './host.js';

@@ -4,17 +4,13 @@ import { Encoder } from '../../frame/encoder.js';
 import { RawFramer } from '../../frame/raw.js';
 import type { OwnedBytes } from '../../io/arguments.js';
 import { type Codec, Flush } from '../../io/codec.js';
-import { withPartial } from '../../io/error.js';
 import { concatenate } from '../../io/memory.js';
-import { hasCode } from '../../io/traits.js';
-import { createDeframer } from '../../mem/deframers.js';
-import { decodeWhole } from '../../mem/one-shot/decode.js';
 import { runGrowing } from '../../mem/one-shot/pages.js';
-import { StreamDecoder } from '../../mem/stream-decoder.js';
 import { encodeBlocks } from '../../seek/bgzf/write.js';
 import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { CodecStage } from '../../stream/stage.js';
-import type { BgzipJob, DecodeJob, DeflateJob, Job, JobResult } from '../protocol.js';
+import type { BgzipJob, DeflateJob, Job, JobResult } from '../protocol.js';
+import { decodeInput } from './decode-job.js';
 import { decodePart } from './part.js';
 
 /** Hears of a job's progress, and can end it by throwing. */
@@ -53,11 +49,6 @@ async function deflatePiece(
   };
 }
 
-function decodeInput({ bytes, config }: DecodeJob, observer?: Observer): OwnedBytes | Promise<OwnedBytes> {
-  if (observer) return inSlices(new StreamDecoder(config), bytes, Flush.Finish, observer);
-  return decodeWhole(createDeframer(config), config, bytes) as OwnedBytes;
-}
-
 async function inSlices(codec: Codec, input: Uint8Array, flush: Flush, observer: Observer): Promise<OwnedBytes> {
   const chunks: Uint8Array[] = [];
   try {
@@ -65,8 +56,6 @@ async function inSlices(codec: Codec, input: Uint8Array, flush: Flush, observer:
       chunks.push(chunk);
       observer(codec.totalIn, codec.totalOut);
     }
-  } catch (error) {
-    throw error === codec.error || hasCode(error, 'NEED_DICTIONARY') ? withPartial(error, concatenate(chunks)) : error;
   } finally {
     codec.release();
   }

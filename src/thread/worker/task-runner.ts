@@ -24,9 +24,6 @@ type Command = BufferMessage | { type: 'flush' | 'finish' | 'stop' };
 /** Thrown through the runner's loops when the caller says stop. */
 const STOPPED: symbol = /* @__PURE__ */ Symbol('stopped');
 
-/** A slow source's bytes are sent after this long, though their buffer is not full. */
-const MAX_FILL_MILLISECONDS: number = 10;
-
 /** The worker's half of a reader or writer. */
 export class TaskRunner {
   private readonly commands: Command[] = [];
@@ -46,14 +43,14 @@ export class TaskRunner {
   }
 
   async run(task: OpenMessage): Promise<void> {
-    const { role, queueLength } = task;
+    const { role } = task;
     let subject: Lifecycle | undefined;
     let finished: unknown;
     try {
       subject = (await openTask(task, this.modules)) as Lifecycle;
       if (role === 'writer')
         finished = await this.drain(checkMethods(subject as Sink, "a writer's task", 'write', 'flush'));
-      else await this.supply(subject, queueLength);
+      else await this.supply(subject);
     } catch (error) {
       if (error !== STOPPED) this.send({ type: 'failed', error: packError(error) });
     }
@@ -101,39 +98,26 @@ export class TaskRunner {
     return promise;
   }
 
-  private async supply(source: Lifecycle, queueLength: number): Promise<void> {
+  private async supply(source: Lifecycle): Promise<void> {
     // Node's streams have a `read` of another kind, so being iterable comes first.
     const isIterable = Symbol.asyncIterator in Object(source);
     if (!isIterable && !hasMethod(source, 'read'))
       throw wrongType("a reader's task", 'a Read or an async iterable', source);
     this.send({ type: 'opened' });
-    await (isIterable
-      ? this.supplyChunks(source as AsyncIterable<Bytes>)
-      : this.supplyReads(source as Read, queueLength));
+    await (isIterable ? this.supplyChunks(source as AsyncIterable<Bytes>) : this.supplyReads(source as Read));
     await this.call(() => source.finish?.());
     this.send({ type: 'ended' });
   }
 
-  private async supplyReads(source: Read, queueLength: number): Promise<void> {
-    for (let count = 1, isFirst = true; count; isFirst = false) {
+  /** Each read is sent on its own, however short. The next may block, and bytes that waited for it would be stuck here. */
+  private async supplyReads(source: Read): Promise<void> {
+    for (;;) {
       const buffer = await this.freeBuffer();
-      // With every buffer here or yet to arrive, the caller is waiting, and a second read might block.
-      const deadline =
-        isFirst || this.commands.length + 1 === queueLength ? 0 : performance.now() + MAX_FILL_MILLISECONDS;
       const work = this.workBuffer(buffer.length);
-      let filled = 0;
-      try {
-        filled = count = await this.call(() => readSome(source, work));
-        while (count && filled < buffer.length && performance.now() < deadline) {
-          filled += count = readSome(source, work.subarray(filled));
-        }
-      } catch (error) {
-        if (!hasCode(error, 'EAGAIN')) throw error;
-      } finally {
-        // Also after an error: bytes read before it come first.
-        buffer.set(work.subarray(0, filled));
-        if (filled) sendBuffer(this.send, buffer.buffer, filled);
-      }
+      const count = await this.call(() => readSome(source, work));
+      if (!count) return;
+      buffer.set(work.subarray(0, count));
+      sendBuffer(this.send, buffer.buffer, count);
     }
   }
 

@@ -1,0 +1,53 @@
+import { FlateError } from '../../io/error.js';
+import { Sequence } from '../../stream/event-loop.js';
+import { packError } from '../errors.js';
+import { type FromWorker, type Job, type JobResult, type Send, transferListOf } from '../protocol.js';
+import { type Observer, runJob } from './jobs.js';
+
+/** A job's progress is sent no more often than this. */
+const PROGRESS_MILLISECONDS: number = 20;
+
+/** The worker's half of the pool. It answers every job exactly once, even a cancelled one. */
+export class JobRunner {
+  /** The jobs under way that have not been cancelled. */
+  private readonly wanted: Set<number> = new Set();
+  private readonly pieces: Sequence = new Sequence();
+
+  constructor(private readonly send: Send<FromWorker>) {}
+
+  async answer(id: number, job: Job): Promise<void> {
+    this.wanted.add(id);
+    try {
+      // A whole input can take long. It is decoded in slices, between which other jobs and cancellations get in.
+      const result = await (job.type === 'decode'
+        ? runJob(job, this.observerOf(id, job.reportsProgress))
+        : this.pieces.run(() => runJob(job)));
+      this.send({ type: 'done', id, result }, transfersOf(job, result));
+    } catch (error) {
+      const partial = error instanceof FlateError ? error.partial : undefined;
+      this.send({ type: 'jobFailed', id, error: packError(error) }, partial?.length ? [partial.buffer] : []);
+    } finally {
+      this.wanted.delete(id);
+    }
+  }
+
+  cancel(id: number): void {
+    this.wanted.delete(id);
+  }
+
+  private observerOf(id: number, reportsProgress: boolean): Observer {
+    let lastReport = 0;
+    return (read, written) => {
+      if (!this.wanted.has(id)) throw new Error('the job was cancelled');
+      if (!reportsProgress || Date.now() - lastReport < PROGRESS_MILLISECONDS) return;
+      lastReport = Date.now();
+      this.send({ type: 'progress', id, read, written });
+    };
+  }
+}
+
+/** One transfer slows all typed arrays in this thread a little, for good. Only decoded data is large enough to repay that. */
+function transfersOf({ type }: Job, result: JobResult): ArrayBuffer[] {
+  if (result.buffer) return transferListOf(result);
+  return type === 'deflate' || type === 'bgzip' ? [] : [result.output.buffer];
+}
