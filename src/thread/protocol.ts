@@ -54,6 +54,9 @@ export interface JobResult extends Carrier {
   end?: PartEnd;
 }
 
+/** Hears of a job's progress, and can end it by throwing. */
+export type Observer = (read: number, written: number) => void;
+
 /** One of the circulating buffers. With `length` 0 it is only being handed back. */
 export interface BufferMessage {
   type: 'buffer';

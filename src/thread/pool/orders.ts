@@ -1,6 +1,5 @@
 import { Fifo } from '../../stream/fifo.js';
-import type { Job, JobResult } from '../protocol.js';
-import type { Observer } from '../worker/jobs.js';
+import type { Job, JobResult, Observer } from '../protocol.js';
 
 /** One call's share of the pool. */
 export interface Client {

@@ -117,7 +117,7 @@ export class Pool {
 
   private spawn(): PoolWorker {
     const worker: PoolWorker = new PoolWorker(this.starter, {
-      onRoom: (client) => {
+      onRoom: (client): void => {
         this.resume(client);
         this.dispatch();
       },

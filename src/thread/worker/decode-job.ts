@@ -6,8 +6,7 @@ import { MAX_PAGE_LENGTH, wordView } from '../../io/memory.js';
 import { StreamDecoder } from '../../mem/stream-decoder.js';
 import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { joinInSlices } from '../join.js';
-import type { DecodeJob } from '../protocol.js';
-import type { Observer } from './jobs.js';
+import type { DecodeJob, Observer } from '../protocol.js';
 
 /** The most that is read and written between looks at the clock. */
 const enum Slice {

@@ -1,8 +1,8 @@
 import { FlateError } from '../../io/error.js';
 import { Sequence } from '../../stream/event-loop.js';
 import { packError } from '../errors.js';
-import { type FromWorker, type Job, type JobResult, type Send, transferListOf } from '../protocol.js';
-import { type Observer, runJob } from './jobs.js';
+import { type FromWorker, type Job, type JobResult, type Observer, type Send, transferListOf } from '../protocol.js';
+import { runJob } from './jobs.js';
 
 /** A job's progress is sent no more often than this. */
 const PROGRESS_MILLISECONDS: number = 20;

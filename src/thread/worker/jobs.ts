@@ -9,12 +9,9 @@ import { runGrowing } from '../../mem/one-shot/pages.js';
 import { encodeBlocks } from '../../seek/bgzf/write.js';
 import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { CodecStage } from '../../stream/stage.js';
-import type { BgzipJob, DeflateJob, Job, JobResult } from '../protocol.js';
+import type { BgzipJob, DeflateJob, Job, JobResult, Observer } from '../protocol.js';
 import { decodeInput } from './decode-job.js';
 import { decodePart } from './part.js';
-
-/** Hears of a job's progress, and can end it by throwing. */
-export type Observer = (read: number, written: number) => void;
 
 /** Does a pool's job. With an observer it works in slices, between which the event loop turns. */
 export async function runJob(job: Job, observer?: Observer): Promise<JobResult> {
