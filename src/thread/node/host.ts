@@ -13,13 +13,12 @@ function isPath(module: string): boolean {
   return !module.includes(':') && (statSync(module, { throwIfNoEntry: false })?.isFile() ?? false);
 }
 
-/** Read once, because that takes several files and every call asks. */
-let cpuQuota: number | undefined;
+/** Found once, because every call asks, and the answer takes a system call and several files. */
+let coreCount: number | undefined;
 
 function cores(): number {
-  // Deno would ask the user for permission to read them.
-  cpuQuota ??= 'Deno' in globalThis ? Infinity : readCpuQuota();
-  return Math.min(availableParallelism(), cpuQuota);
+  // Deno would ask the user for permission to read those files.
+  return (coreCount ??= Math.min(availableParallelism(), 'Deno' in globalThis ? Infinity : readCpuQuota()));
 }
 
 const HOST: Host = {
