@@ -30,15 +30,14 @@ function makeSamples(data) {
   });
 }
 
-/** Returns the function that ends the watch and gives the longest time between two ticks of a timer. */
+/** Returns the function that ends the watch and gives the times between the ticks of a timer. */
 function watchStalls() {
-  let [last, longest] = [performance.now(), 0];
-  const tick = () => {
-    longest = Math.max(longest, performance.now() - last);
-    last = performance.now();
+  const ticks = [performance.now()];
+  const timer = setInterval(() => ticks.push(performance.now()), 1);
+  return () => {
+    clearInterval(timer);
+    return [...ticks.slice(1), performance.now()].map((time, index) => time - ticks[index]);
   };
-  const timer = setInterval(tick, 1);
-  return () => (tick(), clearInterval(timer), longest);
 }
 
 async function measure({ gzip, gunzip }, samples) {
@@ -75,13 +74,17 @@ async function measure({ gzip, gunzip }, samples) {
     }
   }
 
-  const [memoryBefore, start, endWatch] = [process.memoryUsage.rss(), performance.now(), watchStalls()];
-  await Promise.all(Array.from({ length: AT_A_TIME }, client));
-  const [time, stall] = [performance.now() - start, endWatch()];
+  const [memoryBefore, start] = [process.memoryUsage.rss(), performance.now()];
+  const clients = Array.from({ length: AT_A_TIME }, client);
+  // The first turn is timed apart: in it, every client makes a call, and no code has been compiled yet.
+  await new Promise(setImmediate);
+  const [firstTurn, endWatch] = [performance.now() - start, watchStalls()];
+  await Promise.all(clients);
+  const [time, stall] = [performance.now() - start, Math.max(...endWatch())];
   const memory = 1024 * process.resourceUsage().maxRSS - memoryBefore;
   for (const [plain, output] of compressed)
     if (!plain.equals(zlib.gunzipSync(output))) throw new Error('a call gave the wrong result');
-  return [megabytesPerSecond(bytes, time).toFixed(0), stall.toFixed(0), peakWorkers, (memory / 1e6).toFixed(0)];
+  return [megabytesPerSecond(bytes, time), firstTurn, stall, peakWorkers, memory / 1e6].map(Math.round);
 }
 
 const THIS_FILE = fileURLToPath(import.meta.url);
@@ -91,7 +94,14 @@ export function benchLoad(files) {
   const input = joined(files, 4 << 20);
   printTable(
     `${CALLS} calls of 1 kB to 1 MB, half to compress, ${AT_A_TIME} at a time, one in ${ABORT_EVERY} aborted`,
-    ['library', 'MB/s of calls not aborted', 'longest stall, ms', 'peak workers', 'peak memory added, MB'],
+    [
+      'library',
+      'MB/s of calls not aborted',
+      'first turn, ms',
+      'longest later stall, ms',
+      'peak workers',
+      'peak memory added, MB',
+    ],
     Object.keys(CONTENDERS).map((name) => [
       name,
       ...JSON.parse(execFileSync(process.execPath, [THIS_FILE, name], { input })),
