@@ -348,17 +348,18 @@ test("an abort gives the signal's reason, even where ending a worker reports its
   expect(await call).toBe('why');
 });
 
-test('a reader delivers all that its source gave before it fell silent', async () => {
+test.for([1, 7, 9999])('a reader delivers all %i bytes that its source gave before it fell silent', async (length) => {
   const gate = new Int32Array(new SharedArrayBuffer(4));
-  const source = `export default (gate, left = 7) => ({ read: () => (left-- > 0 ? 1 : (Atomics.wait(gate, 0, 0), 0)) })`;
-  const task = { module: `data:text/javascript,${encodeURIComponent(source)}`, args: [gate] };
+  const source = `export default (gate, left) => ({ read: () => (left-- > 0 ? 1 : (Atomics.wait(gate, 0, 0), 0)) })`;
+  const task = { module: `data:text/javascript,${encodeURIComponent(source)}`, args: [gate, length] };
   const open = () => (Atomics.store(gate, 0, 1), Atomics.notify(gate, 0));
   onTestFinished(open);
-  const readSeven = async (input) => {
-    for (let count = 0; count < 7;) count += await input.read(new Uint8Array(9));
+  const readAll = async (input) => {
+    for (let count = 0; count < length;) count += await input.read(new Uint8Array(9));
     open();
+    expect(await input.read(new Uint8Array(9))).toBe(0);
   };
-  await inNode.reader(task, readSeven, { signal: AbortSignal.timeout(20_000) });
+  await inNode.reader(task, readAll, { signal: AbortSignal.timeout(20_000) });
 });
 
 test('the same bytes come from a whole input and from a stream, with a dictionary and with rsyncable', async () => {

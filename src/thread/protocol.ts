@@ -64,6 +64,17 @@ export interface BufferMessage {
   length: number;
 }
 
+/**
+ * A shared buffer that the worker goes on filling before it sends it. A read may block for any time, so the caller can
+ * take the bytes that are there already.
+ */
+export interface FillingMessage {
+  type: 'filling';
+  buffer: ArrayBufferLike;
+  /** One shared number: the length so far. */
+  filled: Int32Array;
+}
+
 export interface OpenMessage {
   type: 'open';
   role: 'reader' | 'writer';
@@ -85,6 +96,7 @@ export type ToWorker =
 
 export type FromWorker =
   | BufferMessage
+  | FillingMessage
   | { type: 'ready' | 'opened' | 'ended' | 'flushed' }
   | { type: 'progress'; id: number; read: number; written: number }
   /** The task failed to load, or its source or sink failed. */

@@ -5,6 +5,9 @@ import type { Pool } from '../pool/pool.js';
 import { sendBuffer, type Task } from '../protocol.js';
 import { Session, type ThreadOptions } from './session.js';
 
+/** How often a waiting reader looks into a buffer that is being filled. */
+const LOOK_MILLISECONDS: number = 20;
+
 /** The bytes of a background source. Iterating gives chunks that the caller owns. */
 export interface ThreadReader extends AsyncIterable<OwnedBytes> {
   /** Fills the start of `buffer` and resolves to how much. 0 means the end of input. */
@@ -30,24 +33,43 @@ function createReader(session: Session): ThreadReader {
   /** How much of the first buffer has been taken. */
   let taken = 0;
 
+  function recycleIfEmpty(): void {
+    const [first] = session.buffers;
+    if (first?.length !== taken) return;
+    taken = 0;
+    session.buffers.shift();
+    sendBuffer(session.send, first.buffer, 0);
+  }
+
+  /** Waits for bytes that have not been taken. There are none at the end. */
+  async function nextBytes(): Promise<Uint8Array> {
+    for (;;) {
+      await session.until(() => session.buffers.length || session.filling || session.isEnded || session.taskFailure);
+      const { buffers, filling } = session;
+      if (buffers.length) {
+        const { buffer, length } = buffers[0];
+        if (length > taken) return new Uint8Array(buffer, taken, length - taken);
+        recycleIfEmpty();
+      } else if (filling) {
+        const length = Atomics.load(filling.filled, 0);
+        if (length > taken) return new Uint8Array(filling.buffer, taken, length - taken);
+        await session.untilOrAfter(() => buffers.length, LOOK_MILLISECONDS);
+      } else {
+        session.throwIfTaskFailed();
+        return new Uint8Array(0);
+      }
+    }
+  }
+
   /** Hands `use` the next bytes, at most `limit` and none at the end, and recycles their buffer once it is empty. */
   const take = <T>(limit: number, use: (bytes: Uint8Array) => T): Promise<T> =>
     calls.run(async (): Promise<T> => {
-      await session.until(() => session.buffers.length || session.isEnded || session.taskFailure);
-      if (!session.buffers.length) {
-        session.throwIfTaskFailed();
-        return use(new Uint8Array(0));
-      }
-      const { buffer, length } = session.buffers[0];
-      const count = Math.min(limit, length - taken);
-      const result = use(new Uint8Array(buffer, taken, count));
-      taken += count;
-      if (taken === length) {
-        taken = 0;
-        session.buffers.shift();
-        sendBuffer(session.send, buffer, 0);
-      }
-      session.advance(count);
+      const bytes = (await nextBytes()).subarray(0, limit);
+      const result = use(bytes);
+      if (!bytes.length) return result;
+      taken += bytes.length;
+      recycleIfEmpty();
+      session.advance(bytes.length);
       return result;
     });
 

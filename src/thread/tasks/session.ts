@@ -4,7 +4,7 @@ import { checkInteger, checkObject, wrongType } from '../../io/arguments.js';
 import { unpackError } from '../errors.js';
 import type { Link } from '../pool/link.js';
 import type { Pool } from '../pool/pool.js';
-import type { BufferMessage, FromWorker, OpenMessage, Task } from '../protocol.js';
+import type { BufferMessage, FillingMessage, FromWorker, OpenMessage, Task } from '../protocol.js';
 
 /** For `reader` and `writer`. Their progress counts the bytes that your callback has read or written. */
 export interface ThreadOptions extends ProgressOption {
@@ -30,6 +30,8 @@ export class Session {
   readonly queueLength: number;
   /** Buffers that the worker has sent, in order. */
   readonly buffers: BufferMessage[] = [];
+  /** The buffer that will follow them, if the worker lets it be seen early. */
+  filling: FillingMessage | undefined = undefined;
   isEnded: boolean = false;
   flushes: number = 0;
   /** The task's own error: in loading, or from its source or sink. */
@@ -123,6 +125,16 @@ export class Session {
     this.throwIfInterrupted();
   }
 
+  /** Like `until`, but for `milliseconds` at most. */
+  async untilOrAfter(condition: () => unknown, milliseconds: number): Promise<void> {
+    let isLate = false;
+    const timer = setTimeout((): void => {
+      isLate = true;
+      this.changed.wake();
+    }, milliseconds);
+    await this.until(() => isLate || condition()).finally(() => clearTimeout(timer));
+  }
+
   untilClosed(): Promise<void> {
     return this.until(() => this.isClosed);
   }
@@ -141,7 +153,10 @@ export class Session {
   }
 
   private receive(message: FromWorker): void {
-    if (message.type === 'buffer') this.buffers.push(message);
+    if (message.type === 'buffer') {
+      this.buffers.push(message);
+      this.filling = undefined;
+    } else if (message.type === 'filling') this.filling = message;
     else if (message.type === 'opened') this.isOpened = true;
     else if (message.type === 'ended') this.isEnded = true;
     else if (message.type === 'flushed') this.flushes++;

@@ -24,6 +24,9 @@ type Command = BufferMessage | { type: 'flush' | 'finish' | 'stop' };
 /** Thrown through the runner's loops when the caller says stop. */
 const STOPPED: symbol = /* @__PURE__ */ Symbol('stopped');
 
+/** A slow source's buffer is sent after this long, though it is not full. */
+const MAX_FILL_MILLISECONDS: number = 10;
+
 /** The worker's half of a reader or writer. */
 export class TaskRunner {
   private readonly commands: Command[] = [];
@@ -109,16 +112,39 @@ export class TaskRunner {
     this.send({ type: 'ended' });
   }
 
-  /** Each read is sent on its own, however short. The next may block, and bytes that waited for it would be stuck here. */
   private async supplyReads(source: Read): Promise<void> {
-    for (;;) {
+    for (let hasMore = true; hasMore;) {
       const buffer = await this.freeBuffer();
       const work = this.workBuffer(buffer.length);
       const count = await this.call(() => readSome(source, work));
       if (!count) return;
       buffer.set(work.subarray(0, count));
-      sendBuffer(this.send, buffer.buffer, count);
+      // The caller cannot look into a buffer that is not shared, so its bytes must not wait for another read.
+      if (count === buffer.length || buffer.buffer instanceof ArrayBuffer) sendBuffer(this.send, buffer.buffer, count);
+      else hasMore = this.fillAndSend(source, buffer, count);
     }
+  }
+
+  /** Adds reads to the first `length` bytes of a shared buffer, which spares a message each. Returns false at the end. */
+  private fillAndSend(source: Read, buffer: Uint8Array, length: number): boolean {
+    const work = this.workBuffer(buffer.length);
+    const filled = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT)).fill(length);
+    const deadline = performance.now() + MAX_FILL_MILLISECONDS;
+    this.send({ type: 'filling', buffer: buffer.buffer, filled });
+    try {
+      while (length < buffer.length && performance.now() < deadline) {
+        const count = readSome(source, work.subarray(length));
+        if (!count) return false;
+        buffer.set(work.subarray(length, length + count), length);
+        Atomics.store(filled, 0, (length += count));
+      }
+    } catch (error) {
+      if (!hasCode(error, 'EAGAIN')) throw error;
+    } finally {
+      // Also after an error: bytes read before it come first.
+      sendBuffer(this.send, buffer.buffer, length);
+    }
+    return true;
   }
 
   private async supplyChunks(source: AsyncIterable<Bytes>): Promise<void> {
