@@ -1,8 +1,8 @@
 import { State } from '../deflate/decode/block-decoder.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
-import { checkUninterrupted, type Codec, Flush, Stop, type Transfer } from '../io/codec.js';
+import { checkUninterrupted, Flush, Stop, type Transfer } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
-import { type Lifetime, succeed } from '../io/lifetime.js';
+
 import { Gap, type TrailingRule } from './gap.js';
 import { checkLimit, type OutputLimit, roomUnder } from './limit.js';
 import type { DecoderFormat, Format } from './options.js';
@@ -51,7 +51,7 @@ const enum Trailer {
 }
 
 /** The one decoder: header, body, trailer and what follows, for whichever format `frame` reads. */
-export class Decoder<Frame extends Deframer = Deframer> implements Codec {
+export class Decoder<Frame extends Deframer = Deframer> {
   protected consumed: number = 0;
   protected produced: number = 0;
   protected phase: Phase = Phase.Header;
@@ -65,8 +65,7 @@ export class Decoder<Frame extends Deframer = Deframer> implements Codec {
   private trailerWord: number = 0;
   /** The input's first two bytes, to tell a user who picked the wrong format. */
   private signature: number = 0;
-  private gap: Gap;
-  private stream: Lifetime = { isOver: false };
+  protected gap: Gap;
   private isRunning: boolean = false;
 
   constructor(
@@ -86,16 +85,8 @@ export class Decoder<Frame extends Deframer = Deframer> implements Codec {
     return this.produced;
   }
 
-  get ignored(): number {
-    return this.gap.ignored;
-  }
-
   get error(): FlateError | undefined {
     return this.failure;
-  }
-
-  get lifetime(): Lifetime {
-    return this.stream;
   }
 
   reset(): void {
@@ -103,7 +94,7 @@ export class Decoder<Frame extends Deframer = Deframer> implements Codec {
     this.gap = new Gap(this.config.trailing);
     this.failure = undefined;
     this.isRunning = false;
-    this.stream = succeed(this.stream);
+
     this.startMember(false);
   }
 

@@ -78,10 +78,7 @@ export class GzHeaderParser {
 
   /** Takes bytes from `io` until the header is complete, and returns whether it is. */
   read(io: Transfer, verify: boolean): boolean {
-    if (this.field <= Field.MethodAndFlags && this.takeFixedPart(io)) {
-      if (this.received[Offset.Flags] <= Flag.Text) this.field = Field.Done;
-      if (this.field === Field.Done || this.nextField()) return true;
-    }
+    if (!this.received.length && this.takeBareHeader(io)) return true;
     while (io.read < io.input.length) if (this.accept(io.input[io.read++], verify)) return true;
     return false;
   }
@@ -120,22 +117,19 @@ export class GzHeaderParser {
     return this.received[offset] | (this.received[offset + 1] << 8);
   }
 
-  /** Takes the ten fixed bytes at once, if they are all there and valid. That saves a twentieth on a short message. */
-  private takeFixedPart(io: Transfer): boolean {
-    const { input } = io;
-    // A magic that was read elsewhere may lie in an earlier input.
-    const at = io.read - this.received.length;
-    if (at < 0 || at + Offset.Optional > input.length || this.received.length > Offset.Method) return false;
-    const hasMagic = this.received.length
-      ? this.field > Field.Magic
-      : input[at] === GzipMagic.First && input[at + 1] === GzipMagic.Second;
-    const flags = input[at + Offset.Flags];
-    if (!hasMagic || input[at + Offset.Method] !== Signature.DeflateMethod || flags & Flag.Reserved) return false;
-    const received = [GzipMagic.First, GzipMagic.Second, Signature.DeflateMethod, flags, 0, 0, 0, 0, 0, 0];
-    for (let offset: number = Offset.Mtime; offset < Offset.Optional; offset++) received[offset] = input[at + offset];
-    this.received = received;
-    this.field = Field.ExtraFlagsAndOs;
-    io.read = at + Offset.Optional;
+  /** Takes a valid header with no flags at once, if it is all there. That saves a twentieth on a short message. */
+  private takeBareHeader(io: Transfer): boolean {
+    const { input, read } = io;
+    if (read + Offset.Optional > input.length) return false;
+    const header = [GzipMagic.First, GzipMagic.Second, Signature.DeflateMethod, 0, 0, 0, 0, 0, 0, 0];
+    for (let at = 0; at < Offset.Optional; at++) {
+      const byte = input[read + at];
+      if (at < Offset.Mtime && byte !== header[at]) return false;
+      header[at] = byte;
+    }
+    this.received = header;
+    this.field = Field.Done;
+    io.read += Offset.Optional;
     return true;
   }
 

@@ -11,7 +11,8 @@ import { RawDeframer } from '../frame/raw.js';
 import { GzDeframer } from '../gz/deframer.js';
 import { type GzHeader, headerOf } from '../gz/header-fields.js';
 import { type Bytes, toBytes } from '../io/arguments.js';
-import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../io/codec.js';
+import { type Codec, Flush, NO_BYTES, Stop, type Transfer, transfer } from '../io/codec.js';
+import { type Lifetime, succeed } from '../io/lifetime.js';
 import { ZlibDeframer } from '../zlib/deframer.js';
 import { decoderConfig, type DecoderOptions, type WholeDecoderOptions } from './decoder-config.js';
 import { type AnyDeframer, AutoDeframer, createDeframer } from './deframers.js';
@@ -25,7 +26,8 @@ export type BlockProgress = Readonly<
  * A decoder whose stream lasts from call to call. Random access, the threads and zlib's API steer it through the
  * operations here, and can write to none of its fields.
  */
-export class StreamDecoder extends Decoder<AnyDeframer> {
+export class StreamDecoder extends Decoder<AnyDeframer> implements Codec {
+  private stream: Lifetime = { isOver: false };
   /** With `pauseAtBlockFrom`: the first bit of input at which to pause. */
   private firstPause: number | undefined = undefined;
 
@@ -35,6 +37,14 @@ export class StreamDecoder extends Decoder<AnyDeframer> {
     frame: AnyDeframer = createDeframer(config),
   ) {
     super(frame, config, createStreamInflater(config.windowSize, allocator));
+  }
+
+  get ignored(): number {
+    return this.gap.ignored;
+  }
+
+  get lifetime(): Lifetime {
+    return this.stream;
   }
 
   /** The format that was given, or has been detected. */
@@ -91,6 +101,11 @@ export class StreamDecoder extends Decoder<AnyDeframer> {
   /** The bytes that matches can reach, as a view that is valid until any decoder runs. */
   history(): Uint8Array {
     return historyOf(this.inflater);
+  }
+
+  override reset(): void {
+    this.stream = succeed(this.stream);
+    super.reset();
   }
 
   override run(io: Transfer, flush: Flush): Stop {
@@ -167,6 +182,12 @@ export class StreamDecoder extends Decoder<AnyDeframer> {
     this.addHistory(history);
   }
 
+  /** Goes on as if a stream's last block had just ended. */
+  resumeAtTrailer(): void {
+    this.resumeAtBlock();
+    this.phase = Phase.Trailer;
+  }
+
   /** Goes on as if a member had just ended. */
   resumeAfterMember(): void {
     this.inflater.reset();
@@ -178,7 +199,7 @@ export class StreamDecoder extends Decoder<AnyDeframer> {
     return written <= roomUnder(this.config.limit, this.produced);
   }
 
-  /** Counts input that was decoded elsewhere, and its output. One of the two ways to resume must follow. */
+  /** Counts input that was decoded elsewhere, and its output. One of the ways to resume must follow. */
   skip(read: number, written: number): void {
     this.consumed += read;
     this.produced += written;
