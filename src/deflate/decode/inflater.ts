@@ -9,7 +9,7 @@ import { BlockDecoder } from './block-decoder.js';
 export class Inflater extends BlockDecoder {
   /** How far the history has slid in all. */
   protected slid: number = 0;
-  /** What the last call decoded, as it lies in the workspace. */
+  /** The latest output, as it lies in the workspace. */
   decoded: Uint8Array = NO_BYTES;
 
   /**
@@ -19,10 +19,10 @@ export class Inflater extends BlockDecoder {
   run(io: Transfer, outputEnd: number): Stop {
     const { output, outputEnd: workspaceEnd } = this.workspace.memory;
     const start = this.makeRoom(1);
-    const stop = this.decodeBlocks(io, Math.min(start + outputEnd - io.written, workspaceEnd));
-    this.decoded = this.outputPos > start ? output.subarray(start, this.outputPos) : NO_BYTES;
-    if (this.outputPos > start) io.output.set(this.decoded, io.written);
-    io.written += this.outputPos - start;
+    const stop = this.decodeBlocks(io, output, Math.min(start + outputEnd - io.written, workspaceEnd));
+    const count = this.outputPos - start;
+    if (count) io.output.set((this.decoded = output.subarray(start, this.outputPos)), io.written);
+    io.written += count;
     return stop;
   }
 

@@ -6,6 +6,7 @@ import { State } from './block-decoder.js';
 import { Inflater } from './inflater.js';
 import { DecoderMemory, Windows } from './loops/memory.js';
 import { DecoderWorkspace, sharedDecoderWorkspace } from './loops/workspace.js';
+import { restoreCells } from './restart.js';
 
 /** Keeps its history and tables while other decoders use the shared workspace. Until then it needs no memory. */
 class SharingInflater extends Inflater implements Tenant {
@@ -41,9 +42,7 @@ class SharingInflater extends Inflater implements Tenant {
     workspace.memory.output.set(history);
     this.slid += this.outputPos - history.length;
     this.outputPos = history.length;
-    if (!this.cells) return;
-    workspace.fixedTablesFor = 0;
-    workspace.memory.cells.set(this.cells);
+    if (this.cells) restoreCells(workspace, this.cells);
   }
 }
 
