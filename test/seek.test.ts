@@ -267,14 +267,6 @@ describe.for([
         .name,
     ).toBe('AbortError');
   });
-
-  test('works without its workers', async () => {
-    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-    configureWorkers({ createWorker: () => new Worker('./missing.js') });
-    onTestFinished(() => void (configureWorkers({}), warn.mockRestore()));
-    expect(await drain(gunzipParallel(source, options))).toEqual({ output: data });
-    expect(warn).toHaveBeenCalledTimes(source === packed && !options.index ? 0 : 1);
-  });
 });
 
 test.for([

@@ -11,6 +11,8 @@ import { storedIndexPath } from './names.js';
 /** Below this, starting workers takes longer than they save. */
 const MIN_PARALLEL_INPUT: number = 16 << 20;
 
+const MIN_GUESSED_INPUT: number = 64 << 20;
+
 async function usableIndex(name: string, source: RandomSource): Promise<GzIndex | undefined> {
   try {
     if (storedIndexPath(name) === undefined) return undefined;
@@ -32,7 +34,8 @@ export async function decodeOnAllCores(
     return undefined;
   const isBgzf = blockLengthOf(await source.readAt(0, Bgzf.MaxBlockLength));
   const index = isBgzf ? undefined : await usableIndex(name, source);
-  if (!isBgzf && !index) return undefined;
+  // Workers that must guess win back their start only on a longer file.
+  if (!isBgzf && !index && threads === undefined && source.size < MIN_GUESSED_INPUT) return undefined;
   // Loaded only now, so that other jobs start sooner.
   const [{ runGunzipParallel }, { POOL }] = await Promise.all([
     import('../thread/codecs/gunzip/gunzip-parallel.js'),

@@ -83,6 +83,15 @@ export function backOff(attempts: number): Promise<void> {
   return attempts ? new Promise((resolve) => setTimeout(resolve, retryMilliseconds(attempts))) : nextTurn();
 }
 
+/** Waits for `work`, which must not reject, but for no longer than about `milliseconds` or one turn. */
+export async function waitAtMost(work: Promise<void>, milliseconds: number): Promise<void> {
+  if (milliseconds === Infinity) return await work;
+  if (milliseconds < 1) return await Promise.race([work, nextTurn()]);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, milliseconds)))]);
+  clearTimeout(timer);
+}
+
 /** Lets one party sleep until another has changed something. */
 export class Wakeup {
   private sleepers: (() => void)[] = [];

@@ -3,7 +3,8 @@ import type { EncoderConfig } from '../frame/encoder.js';
 import type { OwnedBytes } from '../io/arguments.js';
 import type { Piece } from '../stream/pieces.js';
 import type { PackedError } from './errors.js';
-import type { PartEnd, PartJob } from './worker/part.js';
+import type { FillJob } from './worker/guess.js';
+import type { DecodedPart, PartJob } from './worker/part.js';
 
 /** The background half of a reader or writer. The worker imports `module` and calls the export with `args`. */
 export interface Task {
@@ -44,14 +45,14 @@ export interface Carrier {
   buffer?: ArrayBufferLike;
 }
 
-export type Job = (DeflateJob | DecodeJob | BgzipJob | PartJob) & Carrier;
+export type Job = (DeflateJob | DecodeJob | BgzipJob | PartJob | FillJob) & Carrier;
 
 export interface JobResult extends Carrier {
   output: OwnedBytes;
-  /** For a piece: the checksum of its input. */
+  /** For a piece: the checksum of its input. For a part that was filled in: that of its output. */
   checksum?: number;
   /** For a part of a gzip file, unless anything in it was unusual. */
-  end?: PartEnd;
+  part?: DecodedPart;
 }
 
 /** Hears of a job's progress, and can end it by throwing. */

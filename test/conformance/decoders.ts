@@ -5,6 +5,7 @@ import { openGzip } from '../../src/seek/index.js';
 import { reader } from '../../src/thread/node/index.js';
 import { drain } from '../support/async.js';
 import { folderWith } from '../support/cli.js';
+import { inParts } from '../support/local-pool.js';
 import { commandRows, rows } from './cell.js';
 import { ESSENTIAL } from './decoding-cases.js';
 import * as differs from './differences.js';
@@ -81,17 +82,18 @@ const asyncOneShot = {
   run: (decode, input, options, { format }) => decode(input, format === 'deflate64' ? { ...options, format } : options),
 };
 
-const gunzipParallelRows = (entry, only) =>
+const gunzipParallelRows = (entry, only, cores) =>
   INDEX_ROUTES.flatMap(({ route, format, indexOf, misfits }) =>
     rows(entry, {
       of: { gunzipParallel: format },
-      route,
+      route: cores ? `${route}, in tiny parts on ${cores} cores` : route,
       indexOf,
       only,
       takes: `${SEEK} ${FOREIGN} threads`,
       givesChunks: true,
       differences: [differs.NEEDS_END_MARKER, ...misfits],
-      run: (decode, input, options, { index }) => decode(input, withIndex(options, index)),
+      run: (decode, input, options, { index }) =>
+        (cores ? inParts(cores, 2000) : decode)(input, withIndex(options, index)),
     }),
   );
 
@@ -101,6 +103,7 @@ const threads = [
   rows('./thread for browsers', { ...asyncOneShot, route: 'with no workers', only: ESSENTIAL }),
   gunzipParallelRows('./thread', ESSENTIAL),
   gunzipParallelRows('./thread for browsers'),
+  gunzipParallelRows('./thread', undefined, 4),
   rows('./thread', {
     of: { gunzipFile: 'gzip' },
     only: ESSENTIAL,

@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bgzip, buildIndex, GzIndex, openGzip } from '../../src/seek/index.js';
 import { fileSource } from '../../src/stream/node/index.js';
 import { gunzipParallel } from '../../src/thread/web/index.js';
+import { inParts } from '../support/local-pool.js';
 import { drain, rejectionOf } from '../support/async.js';
 import { concat, EMPTY, hex, prose, utf8 } from '../support/data.js';
 import { temporaryFolder } from '../support/folder.js';
@@ -256,7 +257,7 @@ describe('an index', () => {
     };
     const stored = Buffer.from((await buildIndex(fileOf('abcd'), { spacing: 1 })).toBytes());
     const index = GzIndex.from(hasSums ? stored : stored.subarray(0, stored.lastIndexOf('flate2ck')));
-    expect(await drain(gunzipParallel(fileOf('wxyz'), { index }))).toEqual({ output: concat(utf8('wxyzwxyz!'), data) });
+    expect(await drain(inParts(4, 1)(fileOf('wxyz'), { index }))).toEqual({ output: concat(utf8('wxyzwxyz!'), data) });
   });
 
   test('of a longer file is refused at once', async () => {

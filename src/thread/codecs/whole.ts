@@ -12,6 +12,7 @@ import { copyInSlices, joinInSlices } from '../join.js';
 import { JobQueue, type PoolOptions } from '../pool/job-queue.js';
 import type { Pool } from '../pool/pool.js';
 import type { DecodeJob } from '../protocol.js';
+import { gatherInParallel, paysInParallel } from './gunzip/whole.js';
 import { type CompressAsyncOptions, ParallelEncoder } from './parallel.js';
 
 // The pool's counterparts of the one-shots.
@@ -69,6 +70,8 @@ export async function decodeOnPool(
     output ? await copyInSlices(output, [bytes]) : bytes;
   const jobs = new JobQueue(pool, options, meter);
   try {
+    if (paysInParallel(pool, job, jobs.threads))
+      return present(await deliver(await gatherInParallel(pool, job, options)));
     jobs.submit(job, undefined, input.length < MIN_BACKGROUND_DECODE && pool.hasRoomInline(input.length));
     const decoded = (await jobs.next()).output;
     meter.report(job.bytes.length, decoded.length);

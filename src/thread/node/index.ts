@@ -58,7 +58,7 @@ export const gzipParallel: EncodeAsync<ParallelGzipOptions> = /* @__PURE__ */ en
 export const gunzipAsync: DecodeAsync<GunzipAsyncOptions> = /* @__PURE__ */ decoderOn(POOL, 'gzip');
 
 /**
- * Decodes a gzip file to chunks in order, in bounded memory: on all cores if it is BGZF or has an index.
+ * Decodes a gzip file to chunks in order, on all cores and in bounded memory. It needs no index.
  *
  * @example
  * for await (const chunk of gunzipParallel(fileSource('reads.fastq.gz'))) search(chunk);

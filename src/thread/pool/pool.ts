@@ -4,6 +4,7 @@ import type { Host, Job, JobResult } from '../protocol.js';
 import type { Link, Listener } from './link.js';
 import { type Client, type Order, WaitingOrders } from './orders.js';
 import { PoolWorker } from './pool-worker.js';
+import { Shelf } from './shelf.js';
 import { Starter, type WorkerOptions } from './starter.js';
 
 /** With a second job in hand, a worker need not wait for this thread when it ends the first. */
@@ -26,6 +27,7 @@ function isLong({ job }: Order): boolean {
 
 /** Starts workers as jobs need them, up to one per core. An idle worker does not keep the process alive. */
 export class Pool {
+  readonly shelf: Shelf;
   private readonly starter: Starter;
   private readonly workers: Set<PoolWorker> = new Set();
   private readonly longOrders: WaitingOrders = new WaitingOrders();
@@ -37,6 +39,7 @@ export class Pool {
 
   constructor(readonly host: Host) {
     this.starter = new Starter(host);
+    this.shelf = new Shelf(host);
   }
 
   configure(options: WorkerOptions): void {
@@ -75,7 +78,8 @@ export class Pool {
   }
 
   /** Counts `job` as this thread's until `result` settles. */
-  noteInline({ bytes: { length } }: Job, result: Promise<unknown>): void {
+  noteInline(job: Job, result: Promise<unknown>): void {
+    const length = 'bytes' in job ? job.bytes.length : 0;
     const discount = (): void => void (this.inlineBytes -= length);
     this.inlineBytes += length;
     result.then(discount, discount);

@@ -11,14 +11,22 @@ import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { CodecStage } from '../../stream/stage.js';
 import type { BgzipJob, DeflateJob, Job, JobResult, Observer } from '../protocol.js';
 import { decodeInput } from './decode-job.js';
-import { decodePart } from './part.js';
+import { decodeGuessedPart, type FillJob, fillPart } from './guess.js';
+import { decodeKnownPart, type PartJob } from './part.js';
 
 /** Does a pool's job. With an observer it works in slices, between which the event loop turns. */
 export async function runJob(job: Job, observer?: Observer): Promise<JobResult> {
   if (job.type === 'deflate') return await deflatePiece(job, observer);
-  if (job.type === 'part')
-    return await decodePart(job, observer !== undefined).catch(() => ({ output: new Uint8Array(0) }));
+  if (job.type === 'part' || job.type === 'fill') return workOnPart(job, observer !== undefined);
   return { output: await (job.type === 'bgzip' ? bgzipPiece(job, observer) : decodeInput(job, observer)) };
+}
+
+/** On the calling thread it does nothing, because the leader is faster at decoding the part itself. */
+function workOnPart(job: PartJob | FillJob, isInline: boolean): JobResult {
+  const output = new Uint8Array(0);
+  if (isInline) return { output };
+  if (job.type === 'fill') return { output, buffer: job.buffer, checksum: fillPart(job) };
+  return { output, buffer: job.buffer, part: job.known ? decodeKnownPart(job, job.known) : decodeGuessedPart(job) };
 }
 
 async function bgzipPiece({ bytes, config }: BgzipJob, observer?: Observer): Promise<OwnedBytes> {

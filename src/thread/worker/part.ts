@@ -1,60 +1,152 @@
-import { crc32 } from '../../checksum/sums.js';
+import { MarkedInflater } from '../../deflate/decode/marked-inflater.js';
 import { Limit } from '../../deflate/format.js';
 import type { DecoderConfig } from '../../frame/decoder.js';
 import { NO_LIMIT } from '../../frame/limit.js';
 import { PartDeframer, type Seams } from '../../gz/seams.js';
-import type { OwnedBytes } from '../../io/arguments.js';
-import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
+import { Flush, NO_BYTES, Stop, type Transfer, transfer } from '../../io/codec.js';
+import { BUFFER_SIZE } from '../../io/traits.js';
 import { StreamDecoder } from '../../mem/stream-decoder.js';
-import { misfitIndex } from '../../seek/indexes/fields.js';
 import type { Resumption } from '../../seek/indexes/gztool.js';
 import { resume, unpackWindow } from '../../seek/indexes/window.js';
-import { fillInSlices } from '../../seek/span.js';
+
+/** What an index, or BGZF's own headers, say of a part. */
+export interface KnownPart {
+  /** How to start within a member. Without it, the bytes begin with a member. */
+  resumption: Resumption | undefined;
+  /** The length of its data. */
+  size: number;
+}
 
 /** A stretch of a gzip file that a worker decodes apart from the rest. Positions in it count from its first byte. */
 export interface PartJob {
   type: 'part';
-  bytes: Uint8Array;
+  /** Holds the part's `length` bytes, from `inputOffset(offset)` on. The output goes after them. */
+  buffer: ArrayBufferLike;
+  offset: number;
+  length: number;
   config: DecoderConfig;
-  /** How to start within a member. Without it, the bytes begin with a member. */
-  resumption: Resumption | undefined;
-  /** It ends before the first block at or after this bit, or else after a member, with its last byte. */
+  /** Without this, the worker must guess where a block starts. */
+  known: KnownPart | undefined;
+  /** It ends before a block at or after this bit, or else after a member, with its last byte. */
   stopBit: number;
-  /** The length of its data, and the CRC-32 if an index has one. */
-  size: number;
-  sum: number | undefined;
 }
 
-/** What is needed to go on from where a part ends. */
-export interface PartEnd {
-  seams: Seams;
+/** A place at which a part can end. */
+export interface Checkpoint {
   bit: number;
   isAfterMember: boolean;
-  /** The history that the part was decoded with. */
-  window: Uint8Array;
+  /** How many bytes came after the marked output, and what they hold of the members that cross their ends. */
+  byteCount: number;
+  seams: Seams;
 }
 
-/** Throws at anything unusual. That judges nothing: the caller then decodes these bytes itself. */
-export async function decodePart(job: PartJob, sharesThread: boolean): Promise<{ output: OwnedBytes; end: PartEnd }> {
-  const { bytes, resumption, sum } = job;
-  const frame = new PartDeframer(resumption !== undefined);
-  const decoder = new StreamDecoder(
-    { ...job.config, trailing: 'reject', verify: true, limit: NO_LIMIT },
-    undefined,
-    frame,
-  );
-  const window = resumption ? unpackWindow(resumption.window) : NO_BYTES;
-  const output = new Uint8Array(Math.min(job.size, bytes.length * Limit.MaxExpansion));
-  const io = transfer(bytes, NO_BYTES);
-  try {
-    if (resumption) resume(decoder, io, resumption.bits, window);
-    decoder.pauseAtBlockFrom(job.stopBit);
-    const stop = await fillInSlices(io, output, sharesThread, () => decoder.run(io, Flush.None));
-    const isAfterMember = decoder.streamEnd === bytes.length;
-    const isComplete = (stop === Stop.Paused || isAfterMember) && io.written === output.length;
-    if (!isComplete || (sum !== undefined && crc32(output) !== sum)) throw misfitIndex(0);
-    return { output, end: { seams: frame.seams, bit: decoder.bitPosition, isAfterMember, window } };
-  } finally {
-    decoder.release();
+/** What a worker made of a part. Its output is in the buffer: first units with marks, if it was guessed, then bytes. */
+export interface DecodedPart extends Checkpoint {
+  startBit: number;
+  /** The input byte in which `bit` lies. */
+  lastByte: number;
+  unitCount: number;
+  /** Its first window of output, with marks. Only this copies from the history, so it shows whether that was right. */
+  opening: Uint16Array;
+  /** For a guessed part that ended where it was told to: the history after it. */
+  historyAfter?: Uint8Array | Uint16Array;
+}
+
+/** Copying to and from shared memory is several times as fast if both ends are aligned to this. */
+const ALIGNMENT: number = 8;
+
+/** Where a part's bytes start in its buffer: aligned as they are in the file, and so in what was read of that. */
+export function inputOffset(fileOffset: number): number {
+  return fileOffset % ALIGNMENT;
+}
+
+/** Where the units start in a part's buffer or, given their count, where the bytes do. */
+export function outputOffset(inputLength: number, unitCount: number = 0): number {
+  const aligned = (length: number): number => Math.ceil(length / ALIGNMENT) * ALIGNMENT;
+  return ALIGNMENT + aligned(inputLength) + aligned(unitCount * Uint16Array.BYTES_PER_ELEMENT);
+}
+
+/** A private copy: the decoder reads at odd offsets, which is slow in shared memory. */
+export function inputOf({ buffer, offset, length }: PartJob): Uint8Array {
+  const start = inputOffset(offset);
+  return new Uint8Array(new Uint8Array(buffer, 0, start + length)).subarray(start);
+}
+
+/** Decodes the bytes of a part into `output`, a page at a time so that every copy is aligned. */
+export class PartDecoder {
+  readonly decoder: StreamDecoder;
+  readonly io: Transfer;
+  private readonly frame: PartDeframer;
+  private copiedCount: number = 0;
+
+  constructor(
+    config: DecoderConfig,
+    input: Uint8Array,
+    private readonly output: Uint8Array,
+    startsWithinMember: boolean,
+  ) {
+    this.frame = new PartDeframer(startsWithinMember);
+    this.decoder = new StreamDecoder(
+      { ...config, trailing: 'reject', verify: true, limit: NO_LIMIT },
+      undefined,
+      this.frame,
+    );
+    this.io = transfer(input, new Uint8Array(Math.min(BUFFER_SIZE, output.length)));
   }
+
+  /** Decodes up to the first block at or after `bit`. Returns nothing at a fault, or if the input or the room ends first. */
+  advance(bit: number): Checkpoint | undefined {
+    const { decoder, io } = this;
+    decoder.pauseAtBlockFrom(bit);
+    try {
+      let stop: Stop;
+      while ((stop = decoder.run(io, Flush.None)) === Stop.NeedOutput) {
+        if (!io.written) return undefined;
+        this.copyPage();
+      }
+      const isAfterMember = decoder.streamEnd === io.input.length;
+      if (stop !== Stop.Paused && !isAfterMember) return undefined;
+      return { bit: decoder.bitPosition, isAfterMember, byteCount: decoder.totalOut, seams: this.frame.seams };
+    } catch {
+      // That judges nothing. The leader decodes these bytes itself, and meets the fault if it is one.
+      return undefined;
+    }
+  }
+
+  finish(): void {
+    this.copyPage();
+    this.decoder.release();
+  }
+
+  private copyPage(): void {
+    const { io, output } = this;
+    output.set(io.output.subarray(0, io.written), this.copiedCount);
+    this.copiedCount += io.written;
+    io.output = io.output.subarray(0, output.length - this.copiedCount);
+    io.written = 0;
+  }
+}
+
+/** Returns nothing unless the part is just what was said of it. */
+export function decodeKnownPart(job: PartJob, { resumption, size }: KnownPart): DecodedPart | undefined {
+  const input = inputOf(job);
+  const output = new Uint8Array(job.buffer, outputOffset(job.length), size);
+  const window = resumption ? unpackWindow(resumption.window) : NO_BYTES;
+  const part = new PartDecoder(job.config, input, output, resumption !== undefined);
+  if (resumption) resume(part.decoder, part.io, resumption.bits, window);
+  const startBit = part.decoder.bitPosition;
+  const end = part.advance(job.stopBit);
+  part.finish();
+  if (end?.byteCount !== size) return undefined;
+  const opening = openingOf(input, startBit, Math.min(end.seams.head?.size ?? 0, Limit.MaxDistance));
+  return opening && { ...end, startBit, lastByte: input[end.bit >> 3] ?? 0, unitCount: 0, opening };
+}
+
+function openingOf(input: Uint8Array, startBit: number, length: number): Uint16Array | undefined {
+  if (!length) return new Uint16Array(0);
+  const io = transfer(input, NO_BYTES);
+  const inflater = new MarkedInflater(io, startBit);
+  inflater.run(io, length);
+  inflater.release();
+  return inflater.decoded.length === length ? inflater.decoded.slice() : undefined;
 }

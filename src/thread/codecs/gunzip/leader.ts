@@ -1,21 +1,13 @@
+import { fillsTo } from '../../../deflate/decode/marks.js';
 import { Limit } from '../../../deflate/format.js';
 import type { DecoderConfig } from '../../../frame/decoder.js';
 import { JoiningDeframer } from '../../../gz/seams.js';
-import type { OwnedBytes } from '../../../io/arguments.js';
 import { Flush, NO_BYTES } from '../../../io/codec.js';
 import { StreamDecoder } from '../../../mem/stream-decoder.js';
-import type { Resumption } from '../../../seek/indexes/gztool.js';
-import type { CheckedSource } from '../../../seek/source.js';
 import { type Chunks, CodecStage, type Stage } from '../../../stream/stage.js';
-import type { PartEnd, PartJob } from '../../worker/part.js';
-
-/** A part that a worker has decoded, and where in the file its bytes begin. */
-export interface DecodedPart {
-  job: PartJob;
-  offset: number;
-  output: OwnedBytes;
-  end: PartEnd;
-}
+import type { DecodedPart } from '../../worker/part.js';
+import type { SharedInput } from './input.js';
+import type { Part } from './part.js';
 
 /**
  * The one decoder that goes through a file from its start. Where it stands exactly at a part that a worker has decoded,
@@ -25,11 +17,9 @@ export class Leader {
   readonly decoder: StreamDecoder;
   private readonly frame: JoiningDeframer = new JoiningDeframer();
   private readonly stage: Stage;
-  /** An index's checksums vouch for its windows only while all the data so far has matched them. */
-  private trustsSums: boolean = true;
 
   constructor(
-    private readonly source: CheckedSource,
+    private readonly input: SharedInput,
     config: DecoderConfig,
   ) {
     this.decoder = new StreamDecoder(config, undefined, this.frame);
@@ -38,11 +28,12 @@ export class Leader {
 
   /** Decodes up to `bit` of the file. It may stop within the same byte, or before a block that starts later. */
   async *decodeUpTo(bit: number): Chunks {
-    const { decoder, source } = this;
+    const { decoder, input } = this;
     if (decoder.bitPosition >= bit) return;
     decoder.pauseAtBlockFrom(bit);
-    for await (const piece of source.pieces(decoder.totalIn, Math.min(Math.ceil(bit / 8), source.size))) {
-      yield* this.stage.process(piece, Flush.None);
+    for await (const slice of input.slices(decoder.totalIn, Math.ceil(bit / 8))) {
+      yield* this.stage.process(slice, Flush.None);
+      input.dropBefore(decoder.totalIn);
     }
   }
 
@@ -52,46 +43,30 @@ export class Leader {
     yield* this.stage.process(NO_BYTES, Flush.Finish);
   }
 
-  /** Skips `part` if its output is what decoding it here would give, and returns whether it did. */
-  trySkip(part: DecodedPart | undefined): part is DecodedPart {
+  /** Whether it stands where the worker started, in the same state but for the history. */
+  isAt({ plan: { offset, known } }: Part, { startBit }: DecodedPart): boolean {
     const { decoder } = this;
-    if (
-      !part ||
-      !this.startsHere(part) ||
-      !decoder.hasRoomFor(part.output.length) ||
-      !this.frame.join(part.end.seams)
-    ) {
-      return (this.trustsSums = false);
-    }
-    const { job, offset, output, end } = part;
-    const { tail } = end.seams;
-    const earlier = tail || output.length >= Limit.MaxDistance ? NO_BYTES : decoder.history().slice();
-    const byteCount = Math.ceil(end.bit / 8);
-    decoder.skip(offset + byteCount - decoder.totalIn, output.length);
-    if (end.isAfterMember) decoder.resumeAfterMember();
+    if (decoder.bitPosition !== 8 * offset + startBit) return false;
+    return known && !known.resumption ? decoder.streamEnd === offset : decoder.isAtBlock();
+  }
+
+  /** At a part's start: skips it if its output is what decoding it here would give, and returns whether it did. */
+  trySkip(part: Part, decoded: DecodedPart): boolean {
+    const { decoder } = this;
+    const size = decoded.unitCount + decoded.byteCount;
+    const [filled, bytes] = part.outputs(decoded);
+    if (!fillsTo(decoded.opening, decoder.history(), filled.length ? filled : bytes)) return false;
+    if (!decoder.hasRoomFor(size) || !this.frame.join(part.seams(decoded))) return false;
+    const { tail } = decoded.seams;
+    const earlier = tail || size >= Limit.MaxDistance ? NO_BYTES : decoder.history().slice();
+    decoder.skip(part.plan.offset + Math.ceil(decoded.bit / 8) - decoder.totalIn, size);
+    this.input.dropBefore(decoder.totalIn);
+    if (decoded.isAfterMember) decoder.resumeAfterMember();
     else {
-      decoder.resumeAtBlock(job.bytes[byteCount - 1], 8 * byteCount - end.bit, earlier);
-      decoder.addHistory(tail ? output.subarray(output.length - tail.size) : output);
+      decoder.resumeAtBlock(decoded.lastByte, -decoded.bit & 7, earlier);
+      for (const output of tail ? [bytes.subarray(bytes.length - tail.size)] : [filled, bytes])
+        decoder.addHistory(output);
     }
     return true;
   }
-
-  private startsHere({ job, offset, end: { window } }: DecodedPart): boolean {
-    const { decoder } = this;
-    if (decoder.bitPosition !== startBitOf(job, offset)) return false;
-    if (!job.resumption) return !offset || decoder.streamEnd === offset;
-    if (!decoder.isAtBlock()) return false;
-    // Our own index leaves zeros in a window where nothing refers to it, so there its checksum must stand in.
-    if (job.sum !== undefined) return this.trustsSums;
-    const history = decoder.history();
-    return (
-      window.length <= history.length &&
-      window.every((byte, at) => byte === history[history.length - window.length + at])
-    );
-  }
-}
-
-/** Where in the file a part starts, given the `offset` of its first byte. */
-export function startBitOf({ resumption }: { resumption?: Resumption }, offset: number): number {
-  return 8 * offset + (resumption?.bits ? 8 - resumption.bits : 0);
 }

@@ -1,0 +1,105 @@
+/** Sizes and limits that only tests change, to put seams everywhere and to make every part count. */
+export interface Tuning {
+  /** A part should decode to about this much. Less spends more on searching, and more takes more memory. */
+  readonly partSize: number;
+  /** A smaller file is done before a worker could help. */
+  readonly minFileSize: number;
+  /** How many milliseconds the leader may wait for workers before they have saved it any. */
+  readonly credit: number;
+}
+
+export const DEFAULT_TUNING: Tuning = { partSize: 4 << 20, minFileSize: 1 << 21, credit: 0 };
+
+const enum Guessing {
+  /** Assumed until some of the file is decoded. */
+  UsualRatio = 4,
+  /** A part is at least this share of `partSize` long in the file, so that it holds some blocks, and at most that. */
+  MinLength = 1 / 24,
+  MaxLength = 1 / 2,
+  /** It also gets this much of what follows, in which its last block must end. */
+  Overlap = 1 / 12,
+  /** With one worker, the leader has time left over, and decodes this much itself for each part. */
+  LeadersShare = 0.5,
+  /** The gap between parts doubles for each that does not pay, up to this many times. */
+  MaxSetbacks = 6,
+}
+
+/** The share of its own decoding time that the leader may lose to workers which do not deliver. */
+const RISKED_SHARE: number = 0.03;
+/** How much of a running average is kept at each new measurement. */
+const MEMORY: number = 0.75;
+
+/** A ratio of two sums in which older terms count less. */
+class RecentRatio {
+  private above: number = 0;
+  private below: number = 0;
+
+  add(above: number, below: number): void {
+    if (!below) return;
+    this.above = this.above * MEMORY + above;
+    this.below = this.below * MEMORY + below;
+  }
+
+  or(fallback: number): number {
+    return this.below ? this.above / this.below : fallback;
+  }
+}
+
+/**
+ * Keeps parallel decoding from being slower than streaming. It compares what each part costs the leader with what
+ * decoding it would have cost. The leader waits only as long as parts have saved it, and guesses that do not pay become
+ * rarer. None of this affects the output.
+ */
+export class Pace {
+  /** How many milliseconds the leader may still lose. */
+  credit: number;
+  private readonly millisecondsPerByte: RecentRatio = new RecentRatio();
+  private readonly expansion: RecentRatio = new RecentRatio();
+  private leaderOffset: number = 0;
+  private setbacks: number = 0;
+
+  constructor(
+    private readonly tuning: Tuning,
+    private readonly hasOneWorker: boolean,
+  ) {
+    this.credit = tuning.credit;
+  }
+
+  /** The leader has decoded its way up to `offset`. */
+  noteOwnWork(offset: number, written: number, milliseconds: number): void {
+    this.moveTo(offset, written);
+    this.millisecondsPerByte.add(milliseconds, written);
+    this.credit += RISKED_SHARE * milliseconds;
+  }
+
+  /** The leader has skipped a part up to `offset`, or has passed one by if nothing was `written`. */
+  notePart(offset: number, written: number, milliseconds: number): void {
+    this.moveTo(offset, written);
+    const saved = written * this.millisecondsPerByte.or(0) - milliseconds;
+    this.credit += saved;
+    const hasPaid = saved > 0 || this.tuning.credit === Infinity;
+    this.setbacks = hasPaid ? 0 : Math.min(this.setbacks + 1, Guessing.MaxSetbacks);
+  }
+
+  /** Where the next guessed part should start, given where the last one ends. A worker needs a head start. */
+  nextStart(lastEnd: number): number {
+    const { length } = this.nextSize();
+    // A single setback is common where the data changes its kind, and leaves no gap.
+    const gap = (this.hasOneWorker ? Guessing.LeadersShare : 0) + (this.setbacks > 1 ? 2 ** (this.setbacks - 2) : 0);
+    return Math.max(lastEnd + Math.floor(gap * length), this.leaderOffset + length);
+  }
+
+  nextSize(): { length: number; overlap: number } {
+    const { partSize } = this.tuning;
+    const share = Math.min(
+      Math.max(1 / this.expansion.or(Guessing.UsualRatio), Guessing.MinLength),
+      Guessing.MaxLength,
+    );
+    return { length: Math.ceil(share * partSize), overlap: Math.ceil(Guessing.Overlap * partSize) };
+  }
+
+  private moveTo(offset: number, written: number): void {
+    this.expansion.add(written, offset - this.leaderOffset);
+    this.leaderOffset = offset;
+  }
+}
