@@ -14,6 +14,7 @@ const SECTIONS = {
   streams: ['streams', 'benchStreams'],
   'stream-memory': ['stream-memory', 'benchStreamMemory'],
   threads: ['threads', 'benchThreads'],
+  parallel: ['parallel', 'benchParallel'],
   load: ['load', 'benchLoad'],
   command: ['command', 'benchCommand'],
   seek: ['seek', 'benchSeek'],

@@ -1,4 +1,4 @@
-// Indexes, random reads, parallel decoding and BGZF.
+// Indexes, random reads and the size of BGZF.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { appendFileSync, createReadStream, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -7,7 +7,7 @@ import zlib from 'node:zlib';
 import { crc32Combine } from 'flate2-ts';
 import { fileSource } from 'flate2-ts/node';
 import { bgzip, buildIndex, GzIndex, openGzip } from 'flate2-ts/seek';
-import { gunzipParallel } from 'flate2-ts/thread';
+
 import { decompressChunks } from 'flate2-ts/web';
 import { joined } from './corpus.js';
 import { expectSame, geometricMean, median, megabytesPerSecond, printTable, race } from './measure.js';
@@ -27,7 +27,7 @@ function writeParts(path, start, unit, count, end) {
   appendFileSync(path, end);
 }
 
-/** Writes `data`, `count` times over, as one gzip member by node:zlib and as BGZF. */
+/** Writes `data`, `count` times over, as one gzip member by node:zlib. */
 function writeFiles(path, data, count) {
   const end = Buffer.from('03000000000000000000', 'hex');
   end.writeUInt32LE(
@@ -39,8 +39,6 @@ function writeFiles(path, data, count) {
   end.writeUInt32LE((count * data.length) % 2 ** 32, 6);
   const body = zlib.deflateRawSync(data, { finishFlush: zlib.constants.Z_SYNC_FLUSH });
   writeParts(`${path}.gz`, zlib.gzipSync('').subarray(0, 10), body, count, end);
-  const blocks = bgzip(data);
-  writeParts(`${path}.bgz`, '', blocks.subarray(0, -28), count, blocks.subarray(-28));
 }
 
 /** The median time of reading 4 KiB at places all over the file. */
@@ -80,22 +78,11 @@ async function measureFile(path, data, count) {
     {
       stream: streaming(`${path}.gz`),
       build: async () => (await openGzip(source, { index: await buildIndex(source) })).size,
-      indexed: () => lengthOf(gunzipParallel(source, { index })),
-      plain: () => lengthOf(gunzipParallel(source)),
-      bgzfStream: streaming(`${path}.bgz`),
-      bgzf: () => lengthOf(gunzipParallel(fileSource(`${path}.bgz`))),
     },
     (length, name) => expectSame([length], [size], name),
     { rounds: count > 2 ? 2 : 5 },
   );
-  const liveObjects = Array.from({ length: 1e6 }, (_, id) => ({ id, name: `object ${id}` }));
-  const crowded = await race(
-    { stream: streaming(`${path}.gz`), indexed: () => lengthOf(gunzipParallel(source, { index })) },
-    (length, name) => expectSame([length], [size], name),
-    { rounds: 2 },
-  );
-  liveObjects.length = 0;
-  const speed = (name, baseline = 'stream') => (results[baseline].time / results[name].time).toFixed(2);
+  const speed = (name) => (results.stream.time / results[name].time).toFixed(2);
   const file = await openGzip(source, { index });
   const read = await randomReads(data, size, (position) => file.read(position, 4096));
   const byGztool = (position) => execFileSync('gztool', ['-v0', '-W', '-b', position, '-r', 4096, `${path}.gz`]);
@@ -109,10 +96,6 @@ async function measureFile(path, data, count) {
     'gztool for that read, with its start, ms': has('gztool')
       ? (await randomReads(data, size, byGztool)).toFixed(1)
       : '-',
-    'gunzipParallel with the index, relative to streaming': speed('indexed'),
-    'the same beside a million live objects': (crowded.stream.time / crowded.indexed.time).toFixed(2),
-    'gunzipParallel of BGZF': speed('bgzf', 'bgzfStream'),
-    'gunzipParallel with neither': speed('plain'),
   };
 }
 
