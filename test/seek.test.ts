@@ -1,12 +1,11 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
 import nodeZlib from 'node:zlib';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { gunzip, gzip } from '../src/index.js';
 import { fileSource } from '../src/stream/node/index.js';
 import { bgzip, BgzipStream, buildIndex, GzIndex, openGzip } from '../src/seek/index.js';
-import { configureWorkers, gunzipParallel, gzipParallel, ParallelGzipStream } from '../src/thread/node/index.js';
+import { gunzipParallel, gzipParallel, ParallelGzipStream } from '../src/thread/node/index.js';
 import { drain, piecesOf, rejectionOf } from './support/async.js';
 import { outcome } from './support/damage.js';
 import { concat, EMPTY, hex, mixture, noise, utf8 } from './support/data.js';

@@ -24,7 +24,7 @@ export function startBitOf(resumption: Resumption | undefined, offset: number): 
 }
 
 /** Runs of spans of about `partSize`. One that is too long to hold is left to the leader. */
-export function* indexedParts(table: SpanTable, partSize: number): Generator<PartPlan> {
+export function* indexedParts(table: SpanTable, partSize: number): Generator<PartPlan, void> {
   for (let at = 0; at < table.count;) {
     const { resumption, start, compressedStart: offset } = table.plan(at);
     let last = table.plan(at++);
@@ -61,7 +61,7 @@ export async function* bgzfParts(input: SharedInput, partSize: number): AsyncGen
 }
 
 /** Parts from `start` on, as long and as far apart as `pace` advises when each is asked for. */
-export function* guessedParts(fileSize: number, start: number, pace: Pace): Generator<PartPlan> {
+export function* guessedParts(fileSize: number, start: number, pace: Pace): Generator<PartPlan, void> {
   for (let offset = start; ;) {
     offset = pace.nextStart(offset);
     const { length, overlap } = pace.nextSize();
