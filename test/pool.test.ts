@@ -7,6 +7,8 @@ import { dirname, join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Decoder } from '../src/frame/decoder.js';
+import { Encoder } from '../src/frame/encoder.js';
 import { bgzip, openGzip } from '../src/seek/index.js';
 import { isTurnOver, nextTurn } from '../src/stream/event-loop.js';
 import { createGzip } from '../src/stream/node/index.js';
@@ -272,16 +274,22 @@ describe('memory', () => {
 });
 
 describe('the calling thread', () => {
-  /** The most readings of the clock in one turn of the event loop, where each takes a millisecond. */
+  /** The most slices of work in one turn of the event loop, by a clock on which each takes a millisecond. */
   async function longestTurn(start) {
     let [now, longest, isDone] = [Date.now(), 0, false];
-    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now++);
-    onTestFinished(() => clock.mockRestore());
+    vi.spyOn(Date, 'now').mockImplementation(() => now);
+    onTestFinished(() => void vi.restoreAllMocks());
+    for (const { prototype } of [Encoder, Decoder]) {
+      const { run } = prototype;
+      vi.spyOn(prototype, 'run').mockImplementation(function (io, flush) {
+        // A run with no room for output only reads a header.
+        if (io.output.length) now++;
+        return run.call(this, io, flush);
+      });
+    }
     await nextTurn();
-    // Each call may look once before it waits.
-    const calls = Promise.all(times(100, start)).finally(() => (isDone = true));
-    for (await setImmediate(); !isDone;) {
-      const before = now;
+    const calls = Promise.all(times(50, start)).finally(() => (isDone = true));
+    for (let before = now; !isDone; before = now) {
       await setImmediate();
       longest = Math.max(longest, now - before);
     }
@@ -298,8 +306,11 @@ describe('the calling thread', () => {
     ['a Web stream', () => drain(compressChunks(text))],
     ['a Node stream', () => drain(createGzip().end(text))],
     ['random access', async () => (await openGzip(blocks)).read(0, text.length)],
-  ])('100 calls of %s take many turns, not a slice each in every turn', async ([, start]) => {
-    expect(await longestTurn(start)).toBeLessThan(170);
+  ])('50 calls of %s take many turns, not a slice each in every turn', async ([, start]) => {
+    const slices = await longestTurn(start);
+    // The test's own turns are not aligned with the library's, so one can span two.
+    expect(slices).toBeGreaterThan(0);
+    expect(slices).toBeLessThanOrEqual(2 * 4);
   });
 
   test('waiters share the time of a turn, in the order in which they came', async () => {
