@@ -57,7 +57,7 @@ export class Decoder<Frame extends Deframer = Deframer> {
   protected phase: Phase = Phase.Header;
   protected failure: FlateError | undefined = undefined;
   protected verifies: boolean;
-  protected keepsMemory: boolean = false;
+
   /** Bytes of the trailer read so far. */
   protected trailerRead: number = 0;
   /** Where in the input the last stream or member ended. */
@@ -98,10 +98,6 @@ export class Decoder<Frame extends Deframer = Deframer> {
     this.startMember(false);
   }
 
-  release(): void {
-    this.inflater.release();
-  }
-
   run(io: Transfer, flush: Flush): Stop {
     if (this.failure) throw this.failure;
     checkUninterrupted(this.isRunning);
@@ -134,6 +130,9 @@ export class Decoder<Frame extends Deframer = Deframer> {
   isWithinStream(): boolean {
     return this.phase < Phase.Gap || this.gap.needsInput;
   }
+
+  /** A decoder that lasts lets go of its history here. */
+  protected endBody(): void {}
 
   protected openGap(start: number): void {
     this.gapStart = start;
@@ -171,7 +170,7 @@ export class Decoder<Frame extends Deframer = Deframer> {
           }
           if (stop === Stop.End) {
             this.phase = Phase.Trailer;
-            if (!this.keepsMemory) this.release();
+            this.endBody();
           } else if (stop !== Stop.NeedOutput || io.written === outputEnd) return stop;
           break;
         }

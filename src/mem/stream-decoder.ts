@@ -27,6 +27,7 @@ export type BlockProgress = Readonly<
  * operations here, and can write to none of its fields.
  */
 export class StreamDecoder extends Decoder<AnyDeframer> implements Codec {
+  private keepsMemory: boolean = false;
   private stream: Lifetime = { isOver: false };
   /** With `pauseAtBlockFrom`: the first bit of input at which to pause. */
   private firstPause: number | undefined = undefined;
@@ -101,6 +102,10 @@ export class StreamDecoder extends Decoder<AnyDeframer> implements Codec {
   /** The bytes that matches can reach, as a view that is valid until any decoder runs. */
   history(): Uint8Array {
     return historyOf(this.inflater);
+  }
+
+  release(): void {
+    this.inflater.release();
   }
 
   override reset(): void {
@@ -220,6 +225,10 @@ export class StreamDecoder extends Decoder<AnyDeframer> implements Codec {
   /** Moves all of the stream's state out of the shared workspace and into this object, from where it can be copied. */
   leaveWorkspace(): void {
     this.inflater.workspace.vacate();
+  }
+
+  protected override endBody(): void {
+    if (!this.keepsMemory) this.release();
   }
 }
 

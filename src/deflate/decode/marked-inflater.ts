@@ -24,6 +24,10 @@ interface Annex {
 /** Bound once, for the same reason as the workspace. */
 let sharedAnnex: Annex | undefined;
 
+function annex(): Annex {
+  return (sharedAnnex ??= createAnnex());
+}
+
 function createAnnex(): Annex {
   const units = separateArrays(Uint16Array, Room.End + Units.CopyGroup);
   return {
@@ -37,13 +41,13 @@ function createAnnex(): Annex {
 export class MarkedInflater extends BlockDecoder implements Tenant {
   /** What the last call decoded, as a view that is valid until any decoder runs. */
   decoded: Uint16Array;
-  private readonly annex: Annex = (sharedAnnex ??= createAnnex());
+  private readonly annex: Annex = annex();
   private parkedHistory: Uint16Array = this.annex.unknownHistory;
   private parkedCells: Int32Array | undefined = undefined;
 
   /** The block starts at `bit` of `io.input`. That byte is taken now, and `io.read` is set to follow it. */
   constructor(io: Transfer, bit: number) {
-    super(sharedDecoderWorkspace(), Limit.MaxDistance);
+    super(sharedDecoderWorkspace(), Limit.MaxDistance, annex().decodeFast);
     this.decoded = this.annex.units.subarray(0, 0);
     startAtBit(this, io, bit);
   }
@@ -84,9 +88,5 @@ export class MarkedInflater extends BlockDecoder implements Tenant {
     this.annex.units.set(this.parkedHistory);
     this.outputPos = Limit.MaxDistance;
     if (this.parkedCells) restoreCells(this.workspace, this.parkedCells);
-  }
-
-  protected override fastLoop(): FastLoop {
-    return this.annex.decodeFast;
   }
 }

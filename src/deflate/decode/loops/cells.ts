@@ -22,12 +22,14 @@ const enum BinRoom {
   Count = 2 * (Limit.MaxCodeLength + 1),
 }
 
-/** The tables are followed by the room for building them. bins.ts explains the last three. */
+/** The tables are followed by the room for building them. bins.ts explains the bins and links. */
 export const enum Work {
   PrecodeLengths = Table.End,
   Bins = PrecodeLengths + Precode.Count,
   /** By bin, and then by symbol: the cell of the next link in the chain. */
   FirstLinks = Bins + BinRoom.Count,
   Links = FirstLinks + BinRoom.Count,
-  End = Links + Slot.Count,
+  /** Where the fast loop stopped in the input. */
+  StopBit = Links + Slot.Count,
+  End = StopBit + 1,
 }
