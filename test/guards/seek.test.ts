@@ -117,9 +117,10 @@ describe('fileSource', () => {
 
   test('closes the file after a read', async () => {
     let file;
-    intercept(fs.promises, 'open', async (open, ...args) => (file = await open(...args)));
-    await fileSource(setUp()).readAt(0, 9);
-    expect(file.fd).toBe(-1);
+    const source = fileSource(setUp());
+    intercept(fs, 'openSync', (open, ...args) => (file = open(...args)));
+    await source.readAt(0, 9);
+    expect(() => fs.fstatSync(file)).toThrow('EBADF');
   });
 
   test('keeps to its file when the working directory changes', async () => {

@@ -1,6 +1,8 @@
-import { type Stats, statSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { Buffer as NodeBuffer } from 'node:buffer';
+import { type Stats, closeSync, fstatSync, openSync, read, statSync } from 'node:fs';
+
 import { resolve } from 'node:path';
+import { promisify } from 'node:util';
 import { FlateError } from '../../io/error.js';
 import type { RandomSource } from '../../io/traits.js';
 
@@ -18,13 +20,17 @@ export function fileSource(path: string | URL): RandomSource {
     size: stats.size,
     isLocal: true,
     async readAt(position, length): Promise<Uint8Array> {
-      const file = await open(location);
+      // Only the read is asynchronous. Each step that is would wait for a turn of the event loop, behind the decoding.
+      const file = openSync(location, 'r');
       try {
-        const { buffer, bytesRead } = await file.read(new Uint8Array(length), 0, length, position);
-        if (versionOf(await file.stat()) === versionOf(stats)) return buffer.subarray(0, bytesRead);
+        // Zeroing all of it first would take as long as the read.
+        const buffer = new Uint8Array(NodeBuffer.allocUnsafeSlow(length).buffer);
+        const { bytesRead } = await promisify(read)(file, buffer, 0, length, position);
+        buffer.fill(0, bytesRead);
+        if (versionOf(fstatSync(file)) === versionOf(stats)) return buffer.subarray(0, bytesRead);
         throw new FlateError('BAD_SOURCE', `${String(path)} has changed since it was opened: open it again`, position);
       } finally {
-        await file.close();
+        closeSync(file);
       }
     },
   };
