@@ -94,7 +94,7 @@ export async function benchParallel(files) {
       'one 20 kB piece, repeated': () => zlib.gzipSync(Buffer.alloc(4 * SIZE, data.subarray(0, 2e4))),
     };
     for (const [name, make] of Object.entries(awkward)) rows.push(await rowFor(name, write('awkward', make())));
-    const heap = Array.from({ length: 1e7 }, (_, id) => ({ id, name: `object ${id}`, parts: [id] }));
+    const heap = Array.from({ length: 6e6 }, (_, id) => ({ id, name: `object ${id}`, parts: [id] }));
     rows.push(...(await routes(`, beside a heap of ${(process.memoryUsage().heapUsed / 1e9).toFixed(1)} GB`)));
     heap.length = 0;
     printTable('gunzipParallel on 100 MB, relative to streaming', ['', 'median of pairs', 'best rounds'], rows);

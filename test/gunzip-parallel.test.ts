@@ -94,7 +94,7 @@ test('a match that reaches back beyond its member is refused, though the worker 
   const results = [];
   const pool = localPool(4, { onResult: ({ part }) => results.push(part) });
   expect(
-    await drain(inParts(pool, 1 << 17)(concat(nodeZlib.gzipSync(noise(30_000), { level: 0 }), file))),
+    await drain(inParts(pool, 60_000)(concat(nodeZlib.gzipSync(noise(30_000), { level: 0 }), file))),
   ).toMatchObject({
     error: { message, offset: offset + nodeZlib.gzipSync(noise(30_000), { level: 0 }).length },
     output: concat(noise(30_000), partial),
@@ -176,9 +176,9 @@ test('guesses that do not pay become rarer, and one that pays ends that', () => 
   const pace = new Pace(DEFAULT_TUNING, false);
   const gap = () => pace.nextStart(1e9) - 1e9;
   pace.noteOwnWork(1e6, 4e6, 10);
-  const gaps = [0, 1, 2, 3].map(() => (pace.notePart(1e6, 0, 1), gap() / pace.nextSize().length));
-  expect(gaps).toEqual([0, 1, 2, 4]);
+  const gaps = [0, 1, 2, 3].map(() => (pace.notePart(1e6, 0, 1, 2), gap() / pace.nextSize().length));
+  expect(gaps).toEqual([0, 4, 16, 64]);
   expect(pace.credit).toBeLessThan(0);
-  pace.notePart(2e6, 4e6, 2);
+  pace.notePart(2e6, 4e6, 2, 1);
   expect([gap(), pace.credit > 0]).toEqual([0, true]);
 });

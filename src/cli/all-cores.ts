@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import type { RandomSource } from '../io/traits.js';
 import { Bgzf, blockLengthOf } from '../seek/bgzf/format.js';
 import type { GzIndex } from '../seek/indexes/gz-index.js';
@@ -30,8 +29,7 @@ export async function decodeOnAllCores(
   { threads }: Command,
   onProgress: ProgressOption['onProgress'],
 ): Promise<Chunks | undefined> {
-  if (!source || (threads === undefined ? source.size < MIN_PARALLEL_INPUT || availableParallelism() < 2 : threads < 2))
-    return undefined;
+  if (!source || (threads === undefined ? source.size < MIN_PARALLEL_INPUT : threads < 2)) return undefined;
   const isBgzf = blockLengthOf(await source.readAt(0, Bgzf.MaxBlockLength));
   const index = isBgzf ? undefined : await usableIndex(name, source);
   // Workers that must guess win back their start only on a longer file.
@@ -41,5 +39,6 @@ export async function decodeOnAllCores(
     import('../thread/codecs/gunzip/gunzip-parallel.js'),
     import('../thread/node/host.js'),
   ]);
+  if (POOL.host.cores() < 2) return undefined;
   return runGunzipParallel(POOL, source, { index, threads, onProgress, requireEnd: false });
 }

@@ -1,5 +1,4 @@
-import { decoderConfig } from '../../src/mem/decoder-config.js';
-import { decodeInParallel } from '../../src/thread/codecs/gunzip/gunzip-parallel.js';
+import { runGunzipParallel } from '../../src/thread/codecs/gunzip/gunzip-parallel.js';
 import { Pool } from '../../src/thread/pool/pool.js';
 import { serve } from '../../src/thread/worker/serve.js';
 
@@ -33,7 +32,5 @@ export function localPool(cores, { isShared = false, onResult = () => {} } = {})
 export function inParts(pool, partSize) {
   const used = typeof pool === 'number' ? localPool(pool) : pool;
   const tuning = { partSize, minFileSize: 0, credit: Infinity };
-  return async function* (source, options = {}) {
-    yield* decodeInParallel(used, source, decoderConfig('gzip', options), options, tuning);
-  };
+  return (source, options) => runGunzipParallel(used, source, options, undefined, tuning);
 }

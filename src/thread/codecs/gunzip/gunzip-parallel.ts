@@ -20,18 +20,15 @@ export interface GunzipParallelOptions
   index?: GzIndex;
 }
 
-export async function* runGunzipParallel(pool: Pool, given: SeekSource, options: GunzipParallelOptions = {}): Chunks {
-  yield* decodeInParallel(pool, given, decoderConfig('gzip', options), options);
-}
-
-/** `options` are those that gave `config`. */
-export async function* decodeInParallel(
+/** `givenConfig` is for a caller that has checked the options of decoding already. */
+export async function* runGunzipParallel(
   pool: Pool,
   given: SeekSource,
-  config: DecoderConfig,
-  options: GunzipParallelOptions,
+  options: GunzipParallelOptions = {},
+  givenConfig?: DecoderConfig,
   tuning: Tuning = DEFAULT_TUNING,
 ): Chunks {
+  const config = givenConfig ?? decoderConfig('gzip', options);
   const { requireEnd } = seekConfig({ requireEnd: options.requireEnd });
   const jobs = new JobQueue(pool, options);
   const source = await CheckedSource.open(given, options.signal);
@@ -43,7 +40,9 @@ export async function* decodeInParallel(
   let written = 0;
   try {
     for await (const chunk of decoder.chunks()) {
+      decoder.pause();
       yield chunk;
+      decoder.resume();
       source.throwIfAborted();
       meter.report(decoder.totalIn, (written += chunk.length));
     }

@@ -32,11 +32,15 @@ export class LookAhead implements Borrower {
   ) {}
 
   /** Starts as many parts as there is room for. The leader is at `offset`, and parts that start no later are its own. */
-  async refill(offset: number): Promise<void> {
+  async refill(offset: number, guessesAhead: number): Promise<void> {
     try {
       while (this.parts.length < Shelf.buffersFor(this.threads())) {
         const plan = (this.upcoming ??= (await this.plans.next()).value ?? undefined);
-        if (!plan || (plan.offset > offset && !(await this.start(plan)))) return;
+        if (!plan) return;
+        if (plan.offset > offset) {
+          const mayStart = plan.known !== undefined || this.parts.length < guessesAhead;
+          if (!mayStart || !(await this.start(plan))) return;
+        }
         this.upcoming = undefined;
       }
     } catch {

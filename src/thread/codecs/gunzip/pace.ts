@@ -13,6 +13,8 @@ export const DEFAULT_TUNING: Tuning = { partSize: 4 << 20, minFileSize: 1 << 21,
 const enum Guessing {
   /** Assumed until some of the file is decoded. */
   UsualRatio = 4,
+  /** Data that expands no more than this is taken to be stored. */
+  LeastRatio = 1.02,
   /** A part is at least this share of `partSize` long in the file, so that it holds some blocks, and at most that. */
   MinLength = 1 / 24,
   MaxLength = 1 / 2,
@@ -20,8 +22,9 @@ const enum Guessing {
   Overlap = 1 / 12,
   /** With one worker, the leader has time left over, and decodes this much itself for each part. */
   LeadersShare = 0.5,
-  /** The gap between parts doubles for each that does not pay, up to this many times. */
-  MaxSetbacks = 6,
+  /** The gap between parts grows by this factor for each that does not pay, up to this many times. */
+  GapGrowth = 4,
+  MaxSetbacks = 4,
 }
 
 /** The share of its own decoding time that the leader may lose to workers which do not deliver. */
@@ -53,6 +56,8 @@ class RecentRatio {
 export class Pace {
   /** How many milliseconds the leader may still lose. */
   credit: number;
+  /** It doubles with each guess that pays, and halves with each that does not. */
+  private boldness: number = 2;
   private readonly millisecondsPerByte: RecentRatio = new RecentRatio();
   private readonly expansion: RecentRatio = new RecentRatio();
   private leaderOffset: number = 0;
@@ -65,6 +70,11 @@ export class Pace {
     this.credit = tuning.credit;
   }
 
+  /** How many guesses may be under way. Stored data has no blocks to find, and streams faster than it can be handed on. */
+  get guessesAhead(): number {
+    return this.tuning.credit === Infinity || this.expansion.or(0) > Guessing.LeastRatio ? this.boldness : 0;
+  }
+
   /** The leader has decoded its way up to `offset`. */
   noteOwnWork(offset: number, written: number, milliseconds: number): void {
     this.moveTo(offset, written);
@@ -72,12 +82,13 @@ export class Pace {
     this.credit += RISKED_SHARE * milliseconds;
   }
 
-  /** The leader has skipped a part up to `offset`, or has passed one by if nothing was `written`. */
-  notePart(offset: number, written: number, milliseconds: number): void {
+  /** The leader has skipped a part up to `offset`, or has passed one by if nothing was `written`. `underWay` counts all parts. */
+  notePart(offset: number, written: number, milliseconds: number, underWay: number): void {
     this.moveTo(offset, written);
     const saved = written * this.millisecondsPerByte.or(0) - milliseconds;
     this.credit += saved;
     const hasPaid = saved > 0 || this.tuning.credit === Infinity;
+    this.boldness = hasPaid ? 2 * this.boldness : Math.max(Math.min(this.boldness, underWay) / 2, 1);
     this.setbacks = hasPaid ? 0 : Math.min(this.setbacks + 1, Guessing.MaxSetbacks);
   }
 
@@ -85,7 +96,9 @@ export class Pace {
   nextStart(lastEnd: number): number {
     const { length } = this.nextSize();
     // A single setback is common where the data changes its kind, and leaves no gap.
-    const gap = (this.hasOneWorker ? Guessing.LeadersShare : 0) + (this.setbacks > 1 ? 2 ** (this.setbacks - 2) : 0);
+    const gap =
+      (this.hasOneWorker ? Guessing.LeadersShare : 0) +
+      (this.setbacks > 1 ? Guessing.GapGrowth ** (this.setbacks - 1) : 0);
     return Math.max(lastEnd + Math.floor(gap * length), this.leaderOffset + length);
   }
 

@@ -17,6 +17,9 @@ import { Pace, type Tuning } from './pace.js';
 import type { Part } from './part.js';
 import { bgzfParts, guessedParts, indexedParts, type PartPlan, startBitOf } from './plans.js';
 
+/** The leader first decodes this share of a part alone, to learn what kind of data it is. */
+const SAMPLE_SHARE: number = 1 / 64;
+
 /** Takes the leader through a file, and at each part either delivers what a worker has made of it or passes it by. */
 export class ParallelDecoder {
   private readonly input: SharedInput;
@@ -46,13 +49,15 @@ export class ParallelDecoder {
     return this.leader.decoder.totalIn;
   }
 
-  async *chunks(): Chunks {
-    for await (const chunk of this.decode()) {
-      const start = (this.ahead.idleSince = performance.now());
-      yield chunk;
-      this.ahead.idleSince = Infinity;
-      this.callersMilliseconds += performance.now() - start;
-    }
+  /** The caller has been given a chunk. */
+  pause(): void {
+    this.ahead.idleSince = performance.now();
+  }
+
+  /** The caller has asked for the next. */
+  resume(): void {
+    this.callersMilliseconds += performance.now() - this.ahead.idleSince;
+    this.ahead.idleSince = Infinity;
   }
 
   /** After the last chunk: a file that is BGZF to its last member must close with the end marker. */
@@ -81,10 +86,11 @@ export class ParallelDecoder {
     if (this.config.windowSize === Limit.MaxDistance) yield* guessedParts(this.source.size, this.bgzfEnd, this.pace);
   }
 
-  private async *decode(): Chunks {
+  async *chunks(): Chunks {
     const { ahead, leader } = this;
+    yield* this.decodeUpTo(8 * Math.floor(this.tuning.partSize * SAMPLE_SHARE));
     for (;;) {
-      await ahead.refill(this.totalIn);
+      await ahead.refill(this.totalIn, this.pace.guessesAhead);
       if (ahead.parts.length) {
         yield* this.goThrough(ahead.parts[0]);
         ahead.parts.shift()?.drop();
@@ -110,7 +116,7 @@ export class ParallelDecoder {
       }
     }
     const written = outputs.reduce((sum, { length }) => sum + length, 0);
-    this.pace.notePart(this.totalIn, written, this.clock() - start);
+    this.pace.notePart(this.totalIn, written, this.clock() - start, this.ahead.parts.length);
   }
 
   private async trySkip(part: Part, decoded: DecodedPart, start: number): Promise<boolean> {

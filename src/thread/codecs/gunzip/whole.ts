@@ -5,7 +5,7 @@ import { joinInSlices } from '../../join.js';
 import type { PoolOptions } from '../../pool/job-queue.js';
 import type { Pool } from '../../pool/pool.js';
 import type { DecodeJob } from '../../protocol.js';
-import { decodeInParallel } from './gunzip-parallel.js';
+import { runGunzipParallel } from './gunzip-parallel.js';
 
 // Parallel decoding for the async one-shots.
 
@@ -30,7 +30,8 @@ export async function gatherInParallel(
   const options = { threads, signal, onProgress, requireEnd: false };
   const chunks: OwnedBytes[] = [];
   try {
-    for await (const chunk of decodeInParallel(pool, bytes, { ...config, format: 'gzip' }, options)) chunks.push(chunk);
+    for await (const chunk of runGunzipParallel(pool, bytes, options, { ...config, format: 'gzip' }))
+      chunks.push(chunk);
   } catch (error) {
     throw signal?.aborted ? error : withPartial(error, await joinInSlices(chunks));
   }
