@@ -34,9 +34,9 @@ async function timeOf(run) {
 }
 
 /** What a second core gives changes by the second on a shared machine, so each round is compared with its neighbour. */
-async function leadOver(baseline, contender) {
+async function leadOver(baseline, contender, count = ROUNDS) {
   const rounds = [];
-  for (let round = 0; round < ROUNDS; round++) rounds.push([await timeOf(baseline), await timeOf(contender)]);
+  for (let round = 0; round < count; round++) rounds.push([await timeOf(baseline), await timeOf(contender)]);
   const [bestBaseline, bestContender] = [0, 1].map((side) => Math.min(...rounds.map((times) => times[side])));
   return [median(rounds.map(([first, second]) => first / second)), bestBaseline / bestContender];
 }
@@ -64,6 +64,16 @@ async function twoProcesses(path) {
   return ['two processes that each stream it all', ...leads.map((lead) => (2 * lead).toFixed(2))];
 }
 
+async function firstCall(path) {
+  const inFreshProcess = (route) => async () => {
+    const helper = startHelper(route, path);
+    await ask(helper);
+    helper.disconnect();
+  };
+  const leads = await leadOver(inFreshProcess('stream'), inFreshProcess('parallel'), 5);
+  return ['no index, as the only call of a fresh process', ...leads.map((lead) => lead.toFixed(2))];
+}
+
 /** Amdahl's law for a pipeline: the calling thread sets one limit, and the work of all threads another. */
 async function modelFor(name, path, route) {
   const helper = startHelper(route, path);
@@ -85,7 +95,7 @@ export async function benchParallel(files) {
       await rowFor(`with an index${suffix}`, plain, { index }),
       await rowFor(`BGZF${suffix}`, blocked),
     ];
-    const rows = [await twoProcesses(plain), ...(await routes(''))];
+    const rows = [await twoProcesses(plain), ...(await routes('')), await firstCall(plain)];
     const awkward = {
       'only stored blocks': () => zlib.gzipSync(data, { level: 0 }),
       'only fixed blocks': () => zlib.gzipSync(data, { level: 1, strategy: zlib.constants.Z_FIXED }),
@@ -100,13 +110,15 @@ export async function benchParallel(files) {
     printTable('gunzipParallel on 100 MB, relative to streaming', ['', 'median of pairs', 'best rounds'], rows);
 
     if (!existsSync('/proc/self/schedstat')) return;
+    // Four times as long, because the calling thread decodes the first parts alone.
+    const fourTimes = (path) => write('long', Buffer.concat(Array(4).fill(readFileSync(path))));
     printTable(
-      'CPU time relative to streaming, and the speed that it predicts',
+      'CPU time on 400 MB relative to streaming, and the speed that it predicts',
       ['', 'all threads', 'calling thread', 'serial share', '8 cores (model)', '16 cores (model)'],
       [
-        await modelFor('no index', plain, 'guessed'),
-        await modelFor('with an index', plain, 'indexed'),
-        await modelFor('BGZF', blocked, 'blocks'),
+        await modelFor('no index', fourTimes(plain), 'guessed'),
+        await modelFor('with an index', fourTimes(plain), 'indexed'),
+        await modelFor('BGZF', fourTimes(blocked), 'blocks'),
       ],
     );
   } finally {

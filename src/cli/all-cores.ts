@@ -3,18 +3,25 @@ import { Bgzf, blockLengthOf } from '../seek/bgzf/format.js';
 import type { GzIndex } from '../seek/indexes/gz-index.js';
 import type { ProgressOption } from '../stream/progress.js';
 import type { Chunks } from '../stream/stage.js';
+import { usableCores } from '../thread/node/cores.js';
 import type { Command } from './arguments.js';
 import type { Input } from './input.js';
-import { storedIndexPath } from './names.js';
+import { storedIndexPaths } from './names.js';
 
-/** Below this, starting workers takes longer than they save. */
 const MIN_PARALLEL_INPUT: number = 16 << 20;
 
-const MIN_GUESSED_INPUT: number = 64 << 20;
+/**
+ * The shortest file for which workers win back their start, in which each compiles the decoder anew. On two cores that
+ * takes from the only spare one, and guessing never wins it back.
+ */
+function leastParallelSize(cores: number, mustGuess: boolean): number {
+  if (cores > 2) return mustGuess ? 64 << 20 : MIN_PARALLEL_INPUT;
+  return cores === 2 && !mustGuess ? 256 << 20 : Infinity;
+}
 
 async function usableIndex(name: string, source: RandomSource): Promise<GzIndex | undefined> {
   try {
-    if (storedIndexPath(name) === undefined) return undefined;
+    if (!storedIndexPaths(name).length) return undefined;
     const { fittingIndex } = await import('./random-access.js');
     return await fittingIndex(name, source);
   } catch {
@@ -32,13 +39,12 @@ export async function decodeOnAllCores(
   if (!source || (threads === undefined ? source.size < MIN_PARALLEL_INPUT : threads < 2)) return undefined;
   const isBgzf = blockLengthOf(await source.readAt(0, Bgzf.MaxBlockLength));
   const index = isBgzf ? undefined : await usableIndex(name, source);
-  // Workers that must guess win back their start only on a longer file.
-  if (!isBgzf && !index && threads === undefined && source.size < MIN_GUESSED_INPUT) return undefined;
+  if (threads === undefined && source.size < leastParallelSize(usableCores(), !isBgzf && !index)) return undefined;
   // Loaded only now, so that other jobs start sooner.
   const [{ runGunzipParallel }, { POOL }] = await Promise.all([
     import('../thread/codecs/gunzip/gunzip-parallel.js'),
     import('../thread/node/host.js'),
   ]);
-  if (POOL.host.cores() < 2) return undefined;
+
   return runGunzipParallel(POOL, source, { index, threads, onProgress, requireEnd: false });
 }

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Pool } from '../pool/pool.js';
 import type { Host } from '../protocol.js';
-import { readCpuQuota } from './cpu-quota.js';
+import { usableCores } from './cores.js';
 import { startBuiltWorker } from './locations.js';
 
 /** As in `import`, but that the name of a file which exists needs no `./`. */
@@ -13,20 +13,12 @@ function isPath(module: string): boolean {
   return !module.includes(':') && (statSync(module, { throwIfNoEntry: false })?.isFile() ?? false);
 }
 
-/** Found once, because every call asks, and the answer takes a system call and several files. */
-let coreCount: number | undefined;
-
-function cores(): number {
-  // Deno would ask the user for permission to read those files.
-  return (coreCount ??= Math.min(availableParallelism(), 'Deno' in globalThis ? Infinity : readCpuQuota()));
-}
-
 const HOST: Host = {
   hasWorkers: () => true,
   // Workers inherit the process's options, but this one is valid only for a program given as text.
   createWorker: () =>
     startBuiltWorker(process.execArgv.some((option) => option.startsWith('--input-type')) ? [] : undefined),
-  cores,
+  cores: usableCores,
   // Sharing spares the transfers, the first of which slows all typed arrays in its thread a little, for good.
   allocate: (byteLength) => new SharedArrayBuffer(byteLength),
   resolve: (module) => (isPath(module) ? pathToFileURL(module).href : module),
