@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { Compress, Decompress, gzip } from '../src/index.js';
-import { buildIndex } from '../src/seek/index.js';
+import { buildIndex, openGzip } from '../src/seek/index.js';
 import { prose } from './support/data.js';
 import { temporaryFolder } from './support/folder.js';
 import { listen, rangeReply, send } from './support/http.js';
@@ -67,6 +67,25 @@ describe('examples/', () => {
     const expected = text.toString().trimEnd().split('\n').slice(-200).join('\n');
     expect((await example(ROOT, 'remote-tail.js', `${origin}/a.gz`, '200')).trimEnd()).toBe(expected);
     expect(sent).toBeLessThan(packed.length / 5);
+  });
+
+  test.for([
+    ['at span boundaries', (index) => text.subarray(index * 5000, (index + 1) * 5000).with(-1, 10)],
+    ['anywhere', (index) => text.subarray(index * 5000, (index + 1) * 5000)],
+    ['only once in several spans', (index) => Buffer.alloc(5000, 97 + index).with(-1, index % 5 ? 32 : 10)],
+  ])('split-job.js, on lines that start %s', async ([, pieceOf]) => {
+    const pieces = Array.from({ length: 12 }, (_, index) => pieceOf(index));
+    const packed = Buffer.concat(pieces.map((piece) => gzipSync(piece)));
+    const index = await buildIndex(packed, { spacing: 5000 });
+    expect((await openGzip(packed, { index })).spans().map(({ start }) => start)).toContain(20_000);
+    const folder = temporaryFolder();
+    writeFileSync(join(folder, 'a.gz'), packed);
+    writeFileSync(join(folder, 'a.gzi'), index.toBytes());
+    const shares = await Promise.all(
+      ['0', '1', '2'].map((share) => example(folder, 'split-job.js', 'a.gz', share, '3')),
+    );
+    expect(shares.join('')).toBe(Buffer.concat(pieces).toString());
+    expect(shares.slice(0, 2).map((share) => share.at(-1))).toEqual(['\n', '\n']);
   });
 
   test('websocket-messages.js', async () => {
