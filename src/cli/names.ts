@@ -12,6 +12,8 @@ const SUFFIXES: readonly (readonly [suffix: string, format: Format, replacement:
   ['.deflate', 'raw', ''],
   ['.tgz', 'gzip', '.tar'],
   ['.taz', 'gzip', '.tar'],
+  ['.bgz', 'gzip', ''],
+  ['.bgzf', 'gzip', ''],
   ['-gz', 'gzip', ''],
   ['.z', 'gzip', ''],
   ['-z', 'gzip', ''],
@@ -59,8 +61,11 @@ export function indexPath(name: string, format: GzIndex['format']): string {
   return format === 'gztool' && name.endsWith('.gz') ? `${name}i` : `${name}.gzi`;
 }
 
-export function storedIndexPath(name: string): string | undefined {
-  return [indexPath(name, 'bgzip'), indexPath(name, 'gztool')].find(exists);
+/** Those that exist, the newest first: a file that was replaced may have left a stale one under the other name. */
+export function storedIndexPaths(name: string): string[] {
+  const timeOf = (path: string): number => lstatSync(raw(path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+  const paths = new Set([indexPath(name, 'bgzip'), indexPath(name, 'gztool')]);
+  return [...paths].filter(exists).sort((first, second) => timeOf(second) - timeOf(first));
 }
 
 /** Escapes what a terminal would act on, or what would disguise the text around it. */
