@@ -1,17 +1,17 @@
 import type { TrailingRule } from '../frame/gap.js';
 import { checkLimit } from '../frame/limit.js';
-import { checkInteger, type OwnedBytes, wrongType } from '../io/arguments.js';
-import { FlateError } from '../io/error.js';
-import { concatenate } from '../io/memory.js';
+import { checkInteger, type OwnedBytes } from '../io/arguments.js';
+import { Gate } from '../stream/gate.js';
 import type { Chunks } from '../stream/stage.js';
+import { inNoBlock, splitVirtualRange, type VirtualOffset } from './bgzf/virtual-offset.js';
 import { walkBlocks } from './bgzf/walk.js';
-import { SpanCache } from './cache.js';
 import { type IndexOptions, seekConfig, type SeekConfig } from './config.js';
 import type { GzIndex } from './indexes/gz-index.js';
 import { findSpans } from './open.js';
-import { CheckedSource, READ_LENGTH, ReadAhead, type SeekSource } from './source.js';
+import { collect, RangeReader } from './range-reader.js';
+import { CheckedSource, type SeekSource } from './source.js';
 import { lastAtMost, type SpanTable } from './span-table.js';
-import { canHold, decodeLongSpan, decodeSpan, type Span } from './span.js';
+import { checkSpan, decodeLongSpan, decodeSpan, type Span } from './span.js';
 
 /** For `openGzip`. Its `signal` also ends every later read. */
 export interface OpenOptions extends IndexOptions {
@@ -19,8 +19,8 @@ export interface OpenOptions extends IndexOptions {
   index?: GzIndex;
 }
 
-/** A virtual offset is a block's position above this many bits of offset in its data. */
-const VIRTUAL_SHIFT: bigint = 16n;
+/** Each read of a span that is too long to hold has a decoder and two pieces of the file to itself. */
+const MAX_LONG_READS: number = 2;
 
 /** A gzip file that can be read anywhere. There is nothing to close. */
 export class GzFile {
@@ -28,7 +28,12 @@ export class GzFile {
   readonly size: number;
   /** Whether reads are checked against a CRC-32. Only an index from gztool has none. */
   readonly verified: boolean;
-  private readonly cache: SpanCache = new SpanCache();
+  /** @internal */
+  private readonly reader: RangeReader;
+  /** @internal */
+  private readonly longReads: Gate = new Gate(MAX_LONG_READS);
+  /** The checks of spans too long to hold that are under way, which overlapping reads share. */
+  private readonly longChecks: Map<number, Promise<number[]>> = new Map();
   /** @internal */
   private readonly source: CheckedSource;
   /** @internal */
@@ -43,28 +48,31 @@ export class GzFile {
     this.table = table;
     this.size = table.size;
     this.verified = table.isVerified;
+    this.reader = new RangeReader(source, {
+      find: (offset) => table.find(offset),
+      span: (at) => table.plan(at),
+      decode: (at, bytes) => decodeSpan(table.plan(at), bytes, trailing),
+    });
   }
 
   /** Resolves to `length` bytes of the data, or fewer at its end. Calls may overlap. */
   async read(position: number, length: number): Promise<OwnedBytes> {
     const end = checkInteger(position, 'position', 0) + checkInteger(length, 'length', 0);
-    // The size comes from the index, so memory is taken only for data that has really been decoded.
-    const chunks: OwnedBytes[] = [];
-    for await (const chunk of this.range(position, end)) chunks.push(chunk);
-    return chunks.length === 1 ? chunks[0] : concatenate(chunks);
+    const readAll = (): Promise<OwnedBytes> => collect(this.range(position, end, true));
+    return await (this.table.firstLongSpan(position, end) === undefined ? readAll() : this.longReads.run(readAll));
   }
 
   /** The data from `start` up to `end`, in chunks that the caller owns. */
   chunks(start: number = 0, end: number = Infinity): Chunks {
     checkInteger(start, 'start', 0);
-    return this.range(start, end === Infinity ? end : checkInteger(end, 'end', start));
+    return this.range(start, end === Infinity ? end : checkInteger(end, 'end', start), false);
   }
 
   /** For BGZF: the data between two virtual offsets, as BAM and tabix indexes hold them. */
   async readVirtual(start: bigint, end: bigint): Promise<OwnedBytes> {
     if (!this.table.isBgzf) throw new TypeError("virtual offsets need a BGZF file, with bgzip's index or none");
-    const [from, to] = [await this.resolveVirtual(start, 'start'), await this.resolveVirtual(end, 'end')];
-    if (end < start) throw new RangeError('end must not be before start');
+    const [first, last] = splitVirtualRange(start, end);
+    const [from, to] = [await this.resolveVirtual(first), await this.resolveVirtual(last)];
     return await this.read(from, to - from);
   }
 
@@ -76,33 +84,37 @@ export class GzFile {
     });
   }
 
-  private async *range(start: number, wantedEnd: number): Chunks {
-    const { source, table, trailing } = this;
+  private async *range(start: number, wantedEnd: number, isCollected: boolean): Chunks {
+    const { source, table } = this;
     source.throwIfAborted();
     const end = Math.min(wantedEnd, this.size);
-    if (start >= end) return;
-    const [first, last] = [start, end - 1].map((offset) => lastAtMost(table.points.decoded, offset));
-    const reader = new ReadAhead(source, READ_LENGTH, table.plan(last).compressedEnd);
-    for (let at = first; at <= last; at++) {
-      const plan = table.plan(at);
-      const load = async (): Promise<Uint8Array> => await decodeSpan(plan, await reader.readSpan(plan), trailing);
-      const pages = canHold(plan)
-        ? [await this.cache.get(at, plan.end - plan.start, load)]
-        : decodeLongSpan(source, plan, trailing);
-      let position = plan.start;
-      for await (const page of pages) {
-        source.throwIfAborted();
-        const part = page.subarray(Math.max(start - position, 0), end - position);
-        if (part.length) yield new Uint8Array(part);
-        if ((position += page.length) >= end) return;
-      }
+    for (let position = start; position < end;) {
+      const long = table.firstLongSpan(position, end);
+      const heldEnd = long === undefined ? end : table.plan(long).start;
+      if (position < heldEnd)
+        for await (const part of this.reader.parts(position, heldEnd, isCollected)) yield new Uint8Array(part);
+      if (long === undefined) return;
+      yield* this.rangeOfLongSpan(long, position, end);
+      position = table.plan(long).end;
     }
   }
 
-  private async resolveVirtual(offset: bigint, name: string): Promise<number> {
-    if (typeof offset !== 'bigint') throw wrongType(name, 'a bigint', offset);
-    if (offset < 0) throw new RangeError(`${name} must not be negative`);
-    const [position, within] = [Number(offset >> VIRTUAL_SHIFT), Number(BigInt.asUintN(Number(VIRTUAL_SHIFT), offset))];
+  private async *rangeOfLongSpan(at: number, start: number, end: number): Chunks {
+    const { source, trailing, longChecks } = this;
+    const plan = this.table.plan(at);
+    const check = longChecks.get(at) ?? checkSpan(source, plan, trailing).finally(() => longChecks.delete(at));
+    longChecks.set(at, check);
+    let position = plan.start;
+    for await (const page of decodeLongSpan(source, plan, trailing, await check)) {
+      source.throwIfAborted();
+      const part = page.subarray(Math.max(start - position, 0), end - position);
+      if (part.length) yield new Uint8Array(part);
+      if ((position += page.length) >= end) return;
+    }
+  }
+
+  private async resolveVirtual(offset: VirtualOffset): Promise<number> {
+    const { position, within } = offset;
     const plan = this.table.plan(lastAtMost(this.table.points.compressed, position));
     let [reached, start] = [plan.compressedStart, plan.start];
     // An index leaves out empty blocks.
@@ -113,11 +125,7 @@ export class GzFile {
       }
     }
     if (reached === position && start + within <= plan.end) return start + within;
-    throw new FlateError(
-      'BAD_INDEX',
-      `the virtual offset ${offset} is in no block: the index that gave it is of another file`,
-      position,
-    );
+    throw inNoBlock(offset);
   }
 }
 

@@ -1,4 +1,5 @@
 export type { ProgressReport } from '../stream/progress.js';
+export { type BgzfFile, openBgzf, type OpenBgzfOptions } from './bgzf/file.js';
 export { BgzipStream } from './bgzf/stream.js';
 export { bgzip, type BgzipOptions } from './bgzf/write.js';
 export { type GzFile, openGzip, type OpenOptions } from './file.js';

@@ -1,11 +1,9 @@
-import type { DecoderConfig } from '../frame/decoder.js';
 import { isStrict } from '../frame/gap.js';
-import { Flush, NO_BYTES, transfer } from '../io/codec.js';
-import { BUFFER_SIZE, hasCode } from '../io/traits.js';
-import { StreamDecoder } from '../mem/stream-decoder.js';
+import { hasCode } from '../io/traits.js';
 import { Bgzf, blockLengthOf } from './bgzf/format.js';
 import { checkEndMarker } from './bgzf/walk.js';
 import type { SeekConfig } from './config.js';
+import { readGap } from './ending.js';
 import { indexSource } from './indexes/build.js';
 import { badIndex, type Points } from './indexes/fields.js';
 import type { GzIndex } from './indexes/gz-index.js';
@@ -13,30 +11,6 @@ import { hasWindows } from './indexes/gztool.js';
 import type { CheckedSource } from './source.js';
 import { fitIndex, SpanTable } from './span-table.js';
 import { checkSpan } from './span.js';
-
-/** Reads what follows the members that end at `start`. Returns `undefined` if another member does. */
-async function readGap(
-  source: CheckedSource,
-  start: number,
-  config: DecoderConfig,
-): Promise<{ hasIgnored: boolean } | undefined> {
-  const decoder = new StreamDecoder(config);
-  decoder.skip(start, 0);
-  decoder.resumeAfterMember();
-  try {
-    for (let at = start; at < source.size && !decoder.ignored; at += BUFFER_SIZE) {
-      decoder.run(transfer(await source.read(at, BUFFER_SIZE), NO_BYTES), Flush.None);
-      if (decoder.streamEnd !== start) return undefined;
-    }
-    decoder.run(transfer(NO_BYTES, NO_BYTES), Flush.Finish);
-  } catch (error) {
-    if (decoder.streamEnd === start) throw error;
-    return undefined;
-  } finally {
-    decoder.release();
-  }
-  return { hasIgnored: decoder.ignored > 0 };
-}
 
 async function tableOf(source: CheckedSource, points: Points, config: SeekConfig): Promise<SpanTable> {
   return hasWindows(points) ? SpanTable.ofGztool(source, points) : await SpanTable.ofBgzf(source, points, config);

@@ -9,7 +9,7 @@ import { addPoint, badIndex, misfitIndex, type Points } from './indexes/fields.j
 import type { GzIndex } from './indexes/gz-index.js';
 import { type GztoolIndex, hasWindows } from './indexes/gztool.js';
 import type { CheckedSource } from './source.js';
-import type { SpanPlan } from './span.js';
+import { canHold, type SpanPlan } from './span.js';
 
 /** The last bytes before `end`. For one member they are its CRC-32 and size, and so tell one file from another. */
 export function tailOf(source: CheckedSource, end: number): Promise<Uint8Array> {
@@ -71,6 +71,9 @@ export async function fitIndex(source: CheckedSource, index: GzIndex): Promise<P
 
 /** The spans of a file. */
 export class SpanTable {
+  /** The numbers of the spans that are too long to hold. Nearly always there are none. */
+  private longSpans: number[] | undefined = undefined;
+
   private constructor(
     readonly points: Points & Partial<GztoolIndex>,
     readonly size: number,
@@ -108,6 +111,17 @@ export class SpanTable {
 
   get isVerified(): boolean {
     return this.isBgzf || this.points.checks !== undefined;
+  }
+
+  /** The number of the span that holds this offset of the data. */
+  find(offset: number): number {
+    return lastAtMost(this.points.decoded, offset);
+  }
+
+  /** The first span that is too long to hold and has any of the data from `start` up to `end`. */
+  firstLongSpan(start: number, end: number): number | undefined {
+    this.longSpans ??= [...this.points.decoded.keys()].filter((at) => !canHold(this.plan(at)));
+    return this.longSpans.find((at) => this.plan(at).end > start && this.plan(at).start < end);
   }
 
   plan(at: number): SpanPlan {

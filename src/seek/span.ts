@@ -165,9 +165,16 @@ export async function checkSpan(source: CheckedSource, plan: SpanPlan, trailing:
   return sums;
 }
 
-/** A span too long to hold is decoded twice: to check it, then to deliver the pages that are still the same. Each is valid until the next. */
-export async function* decodeLongSpan(source: CheckedSource, plan: SpanPlan, trailing: TrailingRule): Chunks {
-  const sums = await checkSpan(source, plan, trailing);
+/**
+ * A span too long to hold is decoded twice: by `checkSpan`, which gives the `sums`, and here, to deliver the pages that are
+ * still the same. Each is valid until the next.
+ */
+export async function* decodeLongSpan(
+  source: CheckedSource,
+  plan: SpanPlan,
+  trailing: TrailingRule,
+  sums: number[],
+): Chunks {
   let count = 0;
   for await (const page of uncheckedPages(source, plan, trailing)) {
     if (crc32(page) !== sums[count++])

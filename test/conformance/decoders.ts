@@ -143,6 +143,13 @@ const seek = [
   openGzipRows('chunks', (file) => file.chunks()),
   openGzipRows('cached reads', readTwice, ESSENTIAL),
   rows('./seek', {
+    of: { openBgzf: 'bgzf' },
+    takes: `${LIMITS} requireEnd signal colour`,
+    givesChunks: true,
+    differences: [differs.NEEDS_END_MARKER, differs.CHECKS_BEFORE_IT_GIVES, differs.GOES_BY_BLOCKS],
+    run: (open, input, options) => open(input, options).then((file) => file.chunksVirtual()),
+  }),
+  rows('./seek', {
     of: { buildIndex: 'gzip bgzf' },
     takes: SEEK,
     differences: RANDOM_ACCESS,

@@ -74,6 +74,15 @@ export const ONLY_BLOCKS = {
     (hasInnerPadding || isMixed || expected.error === 'BAD_HEADER') && orBadIndex(expected),
 };
 
+export const GOES_BY_BLOCKS = {
+  reason:
+    'openBgzf reads one run of blocks, and takes a file whose marker is followed by more than padding for a cut one.',
+  instead({ error }, { isMixed, hasInnerPadding, sample }) {
+    if (isMixed || error === 'TRAILING_DATA') return { bytes: EMPTY, error: 'TRUNCATED' };
+    return hasInnerPadding && { bytes: sample.data, error: 'BAD_HEADER' };
+  },
+};
+
 // The command.
 
 export const EXIT_STATUS = {

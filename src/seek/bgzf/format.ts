@@ -50,6 +50,11 @@ export function blockLengthOf(bytes: Uint8Array): number | undefined {
   return 0;
 }
 
+/** Whether `rest`, which runs to the end of a file or for a block's greatest length, is the start of a block and no more. */
+export function isCutBlock(rest: Uint8Array): boolean {
+  return rest.length > 0 && rest.length < (blockLengthOf(rest) ?? Bgzf.MaxBlockLength);
+}
+
 /** The size that a trailer claims, given bytes that end with it. */
 export function claimedSize(bytes: Uint8Array): number {
   return wordView(bytes).getUint32(bytes.length - Bgzf.SizeLength, true);

@@ -42,10 +42,10 @@ export async function* walkBlocks(
 /** `end` is where the file's blocks end. */
 export async function checkEndMarker(source: CheckedSource, end: number): Promise<void> {
   const last = await source.read(Math.max(end - END_MARKER.length, 0), END_MARKER.length);
-  if (END_MARKER.every((byte, at) => last[at] === byte)) return;
-  throw new FlateError(
-    'TRUNCATED',
-    'unexpected end of input: the BGZF end marker is missing; requireEnd: false reads what is there',
-    end,
-  );
+  if (END_MARKER.some((byte, at) => last[at] !== byte)) throw missingEndMarker(end);
+}
+
+export function missingEndMarker(end: number): FlateError {
+  const message = 'unexpected end of input: the BGZF end marker is missing; requireEnd: false reads what is there';
+  return new FlateError('TRUNCATED', message, end);
 }
