@@ -1,13 +1,15 @@
 import type { TrailingRule } from '../frame/gap.js';
 import { checkLimit } from '../frame/limit.js';
 import { checkInteger, type OwnedBytes } from '../io/arguments.js';
+import type { FlateError } from '../io/error.js';
 import { Gate } from '../stream/gate.js';
 import type { Chunks } from '../stream/stage.js';
 import { inNoBlock, splitVirtualRange, type VirtualOffset } from './bgzf/virtual-offset.js';
 import { walkBlocks } from './bgzf/walk.js';
 import { type IndexOptions, seekConfig, type SeekConfig } from './config.js';
 import type { GzIndex } from './indexes/gz-index.js';
-import { findSpans } from './open.js';
+import { hasWindows } from './indexes/gztool.js';
+import { findSpans, type Opened } from './open.js';
 import { collect, RangeReader } from './range-reader.js';
 import { CheckedSource, type SeekSource } from './source.js';
 import { lastAtMost, type SpanTable } from './span-table.js';
@@ -40,9 +42,12 @@ export class GzFile {
   private readonly table: SpanTable;
   /** @internal */
   private readonly trailing: TrailingRule;
+  /** @internal */
+  private readonly misfit: FlateError | undefined;
 
   /** @internal */
-  constructor(source: CheckedSource, table: SpanTable, trailing: TrailingRule) {
+  constructor(source: CheckedSource, { table, misfit }: Opened, trailing: TrailingRule) {
+    this.misfit = misfit;
     this.trailing = trailing;
     this.source = source;
     this.table = table;
@@ -87,6 +92,7 @@ export class GzFile {
   private async *range(start: number, wantedEnd: number, isCollected: boolean): Chunks {
     const { source, table } = this;
     source.throwIfAborted();
+    if (this.misfit) throw this.misfit;
     const end = Math.min(wantedEnd, this.size);
     for (let position = start; position < end;) {
       const long = table.firstLongSpan(position, end);
@@ -137,11 +143,10 @@ export class GzFile {
  * const end = await file.read(file.size - 4096, 4096);
  */
 export async function openGzip(source: SeekSource, options: OpenOptions = {}): Promise<GzFile> {
-  // An index that reaches past padding, or stops before other data, was built so on purpose.
-  const config = seekConfig(
-    options,
-    options?.index && (options.index.format === 'gztool' || options.requireEnd === false) ? 'lenient' : 'padding',
-  );
+  // An index of ours that reaches past padding, or stops before other data, was built so on purpose.
+  const points = options?.index?.content;
+  const isOurs = points && hasWindows(points) && points.checks;
+  const config = seekConfig(options, isOurs || (points && options.requireEnd === false) ? 'lenient' : 'padding');
   return (await openChecked(await CheckedSource.open(source, options.signal), options.index, config)).file;
 }
 
@@ -151,7 +156,8 @@ export async function openChecked(
   index: GzIndex | undefined,
   config: SeekConfig,
 ): Promise<{ file: GzFile; hasIgnored: boolean }> {
-  const { table, hasIgnored } = await findSpans(source, index, config);
+  const opened = await findSpans(source, index, config);
+  const { table, hasIgnored } = opened;
   checkLimit(config.decoder.limit, table.size, table.dataEnd);
-  return { file: new GzFile(source, table, config.decoder.trailing), hasIgnored };
+  return { file: new GzFile(source, opened, config.decoder.trailing), hasIgnored };
 }

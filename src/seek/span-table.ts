@@ -3,9 +3,10 @@ import { GzipLimit } from '../gz/header.js';
 import { wrongType } from '../io/arguments.js';
 import { ProgressMeter } from '../stream/progress.js';
 import { Bgzf } from './bgzf/format.js';
-import { blockLengthAt, walkBlocks } from './bgzf/walk.js';
+import { spotCheck } from './bgzf/spot-check.js';
+import { walkBlocks } from './bgzf/walk.js';
 import type { SeekConfig } from './config.js';
-import { addPoint, badIndex, misfitIndex, type Points } from './indexes/fields.js';
+import { addPoint, badIndex, type Points } from './indexes/fields.js';
 import type { GzIndex } from './indexes/gz-index.js';
 import { type GztoolIndex, hasWindows } from './indexes/gztool.js';
 import type { CheckedSource } from './source.js';
@@ -27,35 +28,22 @@ export function lastAtMost(offsets: readonly number[], offset: number): number {
   return low;
 }
 
-/** Each costs two short reads when a file is opened. */
-const SPOT_CHECKS: number = 16;
-
-/**
- * A read checks its own block's size against bgzip's index, but where that block lies in the data depends on all before
- * it. Nearly all blocks have the usual size, so this checks the last step of the index and those that claim another.
- */
-async function spotCheck(source: CheckedSource, { decoded, compressed }: Points): Promise<void> {
-  const steps: number[] = [];
-  for (let at = decoded.length - 1; at > 0 && steps.length < SPOT_CHECKS; at--) {
-    if (!steps.length || decoded[at] - decoded[at - 1] !== Bgzf.DataLength) steps.push(at);
-  }
-  const check = async (at: number): Promise<void> => {
-    let [size, end] = [decoded[at - 1], compressed[at - 1]];
-    for await (const block of walkBlocks(source, end, compressed[at]))
-      [size, end] = [size + block.size, end + block.length];
-    if (size !== decoded[at] || end !== compressed[at]) throw misfitIndex(end);
-  };
-  await Promise.all(steps.map(check));
+/** The points of a .gzi whose blocks' headers are still in a file that has been cut. */
+function pointsWithin({ decoded, compressed }: Points, size: number): Points {
+  const count = lastAtMost(compressed, size - Bgzf.HeaderLength) + 1;
+  return { decoded: decoded.slice(0, count), compressed: compressed.slice(0, count) };
 }
 
-/** The points of `index`, once they have been compared with the file as far as a few short reads allow. */
-export async function fitIndex(source: CheckedSource, index: GzIndex): Promise<Points> {
-  const content = index?.content;
-  if (!content) throw wrongType('index', 'a GzIndex, as from GzIndex.from(bytes)', index);
+/**
+ * The points of `index`, once they have been compared with the file as far as a few short reads allow. Without
+ * `requireEnd`, a BGZF file may have been cut since it was indexed.
+ */
+export async function fitIndex(source: CheckedSource, index: GzIndex, requireEnd: boolean = true): Promise<Points> {
+  if (!index?.content) throw wrongType('index', 'a GzIndex, as from GzIndex.from(bytes)', index);
+  const content = requireEnd || hasWindows(index.content) ? index.content : pointsWithin(index.content, source.size);
   const last = content.compressed[content.compressed.length - 1];
   if (last >= source.size) throw badIndex('the index is of a longer file');
   if (!hasWindows(content)) {
-    if (!(await blockLengthAt(source, last))) throw badIndex('the index is of another BGZF file', last);
     await spotCheck(source, content);
   } else if (content.checks) {
     const { fileSize, dataEnd, tail } = content.checks;
@@ -77,12 +65,16 @@ export class SpanTable {
   private constructor(
     readonly points: Points & Partial<GztoolIndex>,
     readonly size: number,
-    /** Where the gzip data ends in the file. Without checksums, an index of gztool's does not say. */
+    /** Where the gzip data ends in the file. An index of gztool's does not say, and then it may be the file's size. */
     readonly dataEnd: number,
   ) {}
 
-  static ofGztool(source: CheckedSource, index: GztoolIndex): SpanTable {
-    return new SpanTable(index, index.size, index.checks?.dataEnd ?? source.size);
+  static ofGztool(
+    source: CheckedSource,
+    index: GztoolIndex,
+    dataEnd: number = index.checks?.dataEnd ?? source.size,
+  ): SpanTable {
+    return new SpanTable(index, index.size, dataEnd);
   }
 
   /** Adds the blocks after the last of `known`, as far as the file is BGZF. */

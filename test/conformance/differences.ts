@@ -37,10 +37,9 @@ export const CHECKS_BEFORE_IT_GIVES = {
 };
 
 export const REFUSES_AT_OPENING = {
-  reason: 'The size of the data is known at opening, and so is what follows it, unless the index is without checksums.',
-  instead(expected, { row, hasInnerPadding }) {
-    const seesTrailing = !row.differences.includes(NO_CHECKSUMS) && !hasInnerPadding;
-    const isKnown = expected.error === 'OUTPUT_LIMIT' || (expected.error === 'TRAILING_DATA' && seesTrailing);
+  reason: 'The size of the data is known at opening, and so is what follows it.',
+  instead(expected, { hasInnerPadding }) {
+    const isKnown = expected.error === 'OUTPUT_LIMIT' || (expected.error === 'TRAILING_DATA' && !hasInnerPadding);
     return isKnown && { ...expected, bytes: EMPTY };
   },
 };
@@ -58,9 +57,14 @@ export const NO_CHECKSUMS = {
   },
 };
 
+export const INDEX_CROSSES_PADDING = {
+  reason: "Members that an index covers are data, even beyond the padding at which `trailing: 'ignore'` would stop.",
+  instead: (_, { hasInnerPadding, sample: { data }, options }) =>
+    hasInnerPadding && options?.trailing === 'ignore' && { bytes: join(data, data) },
+};
+
 export const INDEX_SETS_THE_END = {
-  reason:
-    "An index in gztool's format says where the data ends. Only a strict `trailing` has what lies beyond it judged.",
+  reason: 'Our index says where the data ends. Only a strict `trailing` has what lies beyond it judged.',
   instead(expected, { name, sample: { data }, options }) {
     if (['padding', 'reject'].includes(options?.trailing)) return undefined;
     if (/zeros and another member/.test(name)) return { bytes: join(data, data) };

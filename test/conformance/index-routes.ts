@@ -1,5 +1,12 @@
 import { buildIndex, GzIndex } from '../../src/seek/index.js';
-import { INDEX_MUST_FIT, INDEX_SETS_THE_END, NO_CHECKSUMS, ONLY_BLOCKS, SPANS_NOT_TRAILERS } from './differences.js';
+import {
+  INDEX_CROSSES_PADDING,
+  INDEX_MUST_FIT,
+  INDEX_SETS_THE_END,
+  NO_CHECKSUMS,
+  ONLY_BLOCKS,
+  SPANS_NOT_TRAILERS,
+} from './differences.js';
 import { bgzipIndexOf, remembered } from './samples.js';
 
 /** Our index of a file, with a span for each third of a sample. It covers as much of the file as can be decoded. */
@@ -22,7 +29,7 @@ export const INDEX_ROUTES = [
   { route: 'plain',          format: 'gzip',                         misfits: [],                            blindSpots: [] },
   { route: 'BGZF',           format: 'bgzf',                         misfits: [],                            blindSpots: [] },
   { route: 'our index',      format: 'gzip', indexOf: ourIndexOf,    misfits: [INDEX_MUST_FIT],              blindSpots: [SPANS_NOT_TRAILERS, INDEX_SETS_THE_END] },
-  { route: "gztool's index", format: 'gzip', indexOf: gztoolIndexOf, misfits: [INDEX_MUST_FIT],              blindSpots: [NO_CHECKSUMS, INDEX_SETS_THE_END] },
+  { route: "gztool's index", format: 'gzip', indexOf: gztoolIndexOf, misfits: [INDEX_MUST_FIT],              blindSpots: [NO_CHECKSUMS, INDEX_CROSSES_PADDING] },
   { route: "bgzip's index",  format: 'bgzf', indexOf: bgzipIndexOf,  misfits: [INDEX_MUST_FIT, ONLY_BLOCKS], blindSpots: [] },
 ];
 

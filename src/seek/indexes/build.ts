@@ -3,13 +3,14 @@ import { updateCrc32 } from '../../checksum/crc32.js';
 import { Limit } from '../../deflate/format.js';
 import type { DecoderConfig } from '../../frame/decoder.js';
 import { GzDeframer } from '../../gz/deframer.js';
+import { PartDeframer } from '../../gz/seams.js';
 import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
 import { concatenate } from '../../io/memory.js';
-import { BUFFER_SIZE } from '../../io/traits.js';
+import { BUFFER_SIZE, hasCode } from '../../io/traits.js';
 import { StreamDecoder } from '../../mem/stream-decoder.js';
 import { isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { ProgressMeter } from '../../stream/progress.js';
-import { Bgzf, blocksIn } from '../bgzf/format.js';
+import { Bgzf, blockLengthOf, blocksIn, isCutBlock } from '../bgzf/format.js';
 import { checkEndMarker } from '../bgzf/walk.js';
 import { type IndexOptions, type SeekConfig, seekConfig } from '../config.js';
 import { CheckedSource, type SeekSource } from '../source.js';
@@ -18,14 +19,21 @@ import { addPoint, type Points } from './fields.js';
 import { GzIndex } from './gz-index.js';
 import { writeGzi } from './gzi.js';
 import { type GztoolIndex, writeGztool } from './gztool.js';
-import { WindowPacker } from './window.js';
+import { unpackWindow, WindowPacker } from './window.js';
 
 /** Input that holds a window's worth of output in any usual stream. */
 const LOOKAHEAD: number = 2 * Limit.MaxDistance;
 
 /** Keeps the CRC-32 of the current span beside that of the current member, reading the data only once. */
 class SummingDeframer extends GzDeframer {
-  spanSum: number = 0;
+  /** Of the spans that have ended. */
+  readonly sums: number[] = [];
+  private spanSum: number = 0;
+
+  endSpan(): void {
+    this.sums.push(this.spanSum);
+    this.spanSum = 0;
+  }
 
   override account(bytes: Uint8Array): void {
     const [sum, shift] = [updateCrc32(0, bytes), crc32Shift(bytes.length)];
@@ -39,28 +47,60 @@ class SummingDeframer extends GzDeframer {
 class PointFinder {
   readonly index: Omit<GztoolIndex, 'checks'> = { decoded: [], compressed: [], resumptions: [], size: 0 };
   readonly decoder: StreamDecoder;
-  private readonly sums: number[] = [];
-  private readonly frame: SummingDeframer = new SummingDeframer();
   private readonly packer: WindowPacker = new WindowPacker();
   private readonly scratch: Uint8Array = new Uint8Array(BUFFER_SIZE);
   private nextPoint: number = 0;
 
   constructor(
-    private readonly spacing: number,
-    config: DecoderConfig,
+    private readonly source: CheckedSource,
+    private readonly config: SeekConfig,
+    frame: GzDeframer,
+    private readonly onPoint?: () => void,
   ) {
-    this.decoder = new StreamDecoder(config, undefined, this.frame);
+    this.decoder = new StreamDecoder(config.decoder, undefined, frame);
+  }
+
+  /** Takes over the points of `index`, and goes on from the last. */
+  async resume({ decoded, compressed, resumptions }: GztoolIndex): Promise<void> {
+    Object.assign(this.index, { decoded: [...decoded], compressed: [...compressed], resumptions: [...resumptions] });
+    const last = decoded.length - 1;
+    const { bits, window } = resumptions[last];
+    const [sharedByte] = bits ? await this.source.read(compressed[last] - 1, 1) : [0];
+    this.decoder.skip(compressed[last], decoded[last]);
+    this.decoder.resumeAtBlock(sharedByte, bits, unpackWindow(window));
+    this.nextPoint = decoded[last] + this.config.spacing;
+  }
+
+  /** Decodes the rest of the file, and shows each piece of it to `onPiece`. */
+  async run(onPiece?: (piece: Uint8Array) => void): Promise<void> {
+    const { decoder, source } = this;
+    const meter = new ProgressMeter(this.config, source.size);
+    try {
+      let held: Uint8Array = NO_BYTES;
+      for await (const piece of source.pieces(decoder.totalIn)) {
+        await this.feed(held, piece, Flush.None);
+        held = piece;
+        onPiece?.(piece);
+        meter.report(decoder.totalIn, decoder.totalOut);
+      }
+      await this.feed(held, NO_BYTES, Flush.Finish);
+      meter.report(decoder.totalIn, decoder.totalOut);
+      source.throwIfAborted();
+      this.index.size = decoder.totalOut;
+    } finally {
+      decoder.release();
+    }
   }
 
   /** `following` is the next piece, which the window of a point near the end of `input` needs a look at. */
-  async feed(input: Uint8Array, following: Uint8Array, flush: Flush): Promise<void> {
+  private async feed(input: Uint8Array, following: Uint8Array, flush: Flush): Promise<void> {
     const { decoder } = this;
     const io = transfer(input, this.scratch);
     for (let stop; stop !== Stop.NeedInput && stop !== Stop.End;) {
       if (isTurnOver()) await nextTurn();
       const untilPoint = this.nextPoint - decoder.totalOut;
       decoder.pauseAtBlockFrom(untilPoint > 0 ? Infinity : 0);
-      io.output = untilPoint > 0 ? this.scratch.subarray(0, untilPoint) : this.scratch;
+      io.output = untilPoint > 0 ? this.scratch.subarray(0, Math.min(untilPoint, BUFFER_SIZE)) : this.scratch;
       io.written = 0;
       stop = decoder.run(io, flush);
       if (stop !== Stop.Paused) continue;
@@ -70,20 +110,13 @@ class PointFinder {
     }
   }
 
-  /** Returns the sums. */
-  finish(): number[] {
-    this.index.size = this.decoder.totalOut;
-    return [...this.sums.slice(1), this.frame.spanSum];
-  }
-
   private addPoint(ahead: Uint8Array): void {
     const { blockProgress, totalIn, totalOut } = this.decoder;
     this.index.decoded.push(totalOut);
     this.index.compressed.push(totalIn);
     this.index.resumptions.push({ bits: blockProgress.bitCount, window: this.packer.pack(this.decoder, ahead) });
-    this.sums.push(this.frame.spanSum);
-    this.frame.spanSum = 0;
-    this.nextPoint = totalOut + this.spacing;
+    this.onPoint?.();
+    this.nextPoint = totalOut + this.config.spacing;
   }
 }
 
@@ -94,6 +127,11 @@ class BlockFinder {
   end: number = 0;
   private size: number = 0;
   private rest: Uint8Array = NO_BYTES;
+
+  /** Whether the file is BGZF that ends within a block. */
+  get isCut(): boolean {
+    return isCutBlock(this.rest) && Boolean(this.end || blockLengthOf(this.rest));
+  }
 
   add(piece: Uint8Array): void {
     if (this.rest.length > Bgzf.MaxBlockLength) return;
@@ -114,33 +152,48 @@ export async function indexSource(
   source: CheckedSource,
   config: SeekConfig,
 ): Promise<{ index: GzIndex; hasIgnored: boolean }> {
-  const finder = new PointFinder(config.spacing, config.decoder);
+  const frame = new SummingDeframer();
+  const finder = new PointFinder(source, config, frame, () => frame.endSpan());
   const blocks = new BlockFinder();
-  const meter = new ProgressMeter(config, source.size);
   const { decoder } = finder;
   try {
-    let held: Uint8Array = NO_BYTES;
-    for await (const piece of source.pieces(0)) {
-      await finder.feed(held, piece, Flush.None);
-      held = piece;
-      blocks.add(piece);
-      meter.report(decoder.totalIn, decoder.totalOut);
-    }
-    await finder.feed(held, NO_BYTES, Flush.Finish);
-    meter.report(decoder.totalIn, decoder.totalOut);
-    source.throwIfAborted();
-  } finally {
-    decoder.release();
+    await finder.run((piece) => blocks.add(piece));
+  } catch (error) {
+    if (config.requireEnd || !hasCode(error, 'TRUNCATED') || !blocks.isCut) throw error;
+    return { index: GzIndex.adopt(writeGzi(blocks.points)), hasIgnored: false };
   }
   const hasIgnored = decoder.ignored > 0;
   if (blocks.end === decoder.streamEnd) {
     if (config.requireEnd) await checkEndMarker(source, blocks.end);
     return { index: GzIndex.adopt(writeGzi(blocks.points)), hasIgnored };
   }
-  const sums = finder.finish();
+  frame.endSpan();
+  // The first point ends no span.
+  const sums = frame.sums.slice(1);
   const dataEnd = decoder.totalIn - decoder.ignored;
   const checks = { fileSize: source.size, dataEnd, tail: await tailOf(source, dataEnd), sums };
   return { index: GzIndex.adopt(writeGztool(finder.index, checks)), hasIgnored };
+}
+
+/** An index that reaches the end of its file's data. */
+export interface Continuation {
+  index: GztoolIndex;
+  /** Where the gzip data ends in the file, with any padding. */
+  dataEnd: number;
+  hasIgnored: boolean;
+}
+
+/** Decodes from the last point of `index` to the end of the file, and adds points as it goes. */
+export async function continueIndex(
+  source: CheckedSource,
+  index: GztoolIndex,
+  config: SeekConfig,
+): Promise<Continuation> {
+  const finder = new PointFinder(source, config, new PartDeframer(true));
+  await finder.resume(index);
+  await finder.run();
+  const { totalIn, ignored } = finder.decoder;
+  return { index: { ...finder.index, checks: undefined }, dataEnd: totalIn - ignored, hasIgnored: ignored > 0 };
 }
 
 /**

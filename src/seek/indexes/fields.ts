@@ -51,8 +51,7 @@ export class FieldReader {
   uint64(): number {
     const [first, second] = [this.uint32(), this.uint32()];
     const value = this.isLittleEndian ? second * 2 ** 32 + first : first * 2 ** 32 + second;
-    if (!Number.isSafeInteger(value))
-      throw badIndex('the index is unfinished, or has a number above 2^53', this.position);
+    if (!Number.isSafeInteger(value)) throw badIndex('the index has a number above 2^53', this.position);
     return value;
   }
 

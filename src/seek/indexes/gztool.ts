@@ -12,6 +12,8 @@ const MAGIC_WITH_LINES: string = '\0\0\0\0\0\0\0\0gzipindX';
 const CHECKS_MAGIC: string = 'flate2ck';
 const CHECKS_VERSION: number = 1;
 const CRC_LENGTH: number = 4;
+/** A point has two offsets and its bits before the length of its window. */
+const WINDOW_LENGTH_AT: number = 8 + 8 + 4;
 
 /** What it takes to start decoding in the middle of a member. */
 export interface Resumption {
@@ -35,6 +37,8 @@ export interface GztoolIndex extends Points {
   resumptions: Resumption[];
   size: number;
   checks: Checks | undefined;
+  /** Whether gztool stopped before the end of the file. Then `size` reaches only to the last point. */
+  isUnfinished?: boolean;
 }
 
 export function hasWindows(points: Points): points is GztoolIndex {
@@ -50,16 +54,28 @@ export function readGztool(bytes: Uint8Array): GztoolIndex {
   const lineCountLength = decodeLatin1(fields.bytes(MAGIC.length)) === MAGIC ? 0 : 8;
   if (lineCountLength) fields.uint32();
   const count = fields.uint64();
-  if (fields.uint64() !== count || !count) throw badIndex('the index is unfinished');
+  // gztool writes the first count last. Until then the second is provisional, and the last point may be half written.
+  const isUnfinished = !count;
+  if (isUnfinished) fields.bytes(8);
+  else if (fields.uint64() !== count) throw badIndex("the index's two counts differ");
+  const hasWholePoint = (): boolean => {
+    const fixedLength = WINDOW_LENGTH_AT + 4 + lineCountLength;
+    return (
+      fields.left >= fixedLength &&
+      fields.left >= fixedLength + wordView(bytes).getUint32(fields.position + WINDOW_LENGTH_AT)
+    );
+  };
 
   const index: GztoolIndex = { decoded: [], compressed: [], resumptions: [], size: 0, checks: undefined };
-  while (index.decoded.length < count) {
+  while (isUnfinished ? hasWholePoint() : index.decoded.length < count) {
     addPoint(index, fields.uint64(), fields.uint64());
     const bits = fields.uint32();
     if (bits > 7 || !index.compressed[0]) throw badIndex('the index has an impossible point', fields.position);
     index.resumptions.push({ bits, window: fields.bytes(fields.uint32()) });
     fields.bytes(lineCountLength);
   }
+  if (!index.decoded.length) throw badIndex('the index is unfinished, and has no point yet');
+  if (isUnfinished) return { ...index, size: index.decoded[index.decoded.length - 1], isUnfinished };
   index.size = fields.uint64();
   if (index.size < index.decoded[count - 1]) throw badIndex("the index's size is before its last point");
   fields.bytes(lineCountLength);
