@@ -18,6 +18,7 @@ const SECTIONS = {
   load: ['load', 'benchLoad'],
   command: ['command', 'benchCommand'],
   seek: ['seek', 'benchSeek'],
+  'seek-requests': ['seek-requests', 'benchSeekRequests'],
   'seek-sizes': ['seek', 'benchSeekSizes'],
   native: ['drop-ins', 'benchNative'],
   jszip: ['drop-ins', 'benchJszip'],
