@@ -1,6 +1,6 @@
 // Runs in every runtime, on the installed package. Throws if anything is wrong; returns checksums of what it wrote.
 import * as flate from 'flate2-ts';
-import { bgzip, openGzip } from 'flate2-ts/seek';
+import { bgzip, buildIndex, openGzip } from 'flate2-ts/seek';
 import { gunzipAsync, gunzipParallel, gzipParallel, ParallelGzipStream, reader, writer } from 'flate2-ts/thread';
 import * as web from 'flate2-ts/web';
 import * as z from 'flate2-ts/zstream';
@@ -36,6 +36,51 @@ function checkText() {
     const output = new Uint8Array(buffer);
     check(flate.gunzip(flate.gzip('é\na'), { encoding: 'utf-8', output }) === 'é\na', `text in ${buffer}`);
     check([...flate.lines(new flate.BytesReader(output))].join() === 'é,a', `lines in ${buffer}`);
+  }
+}
+
+/** Notes the workers that are sent a message during `action`, and counts the parts of a file that they decode. */
+async function watchWorkers(action) {
+  const seen = { workers: new Set(), parts: 0 };
+  const classes = new Set([globalThis.Worker, globalThis.process?.getBuiltinModule?.('worker_threads').Worker]);
+  const originals = [...classes].filter(Boolean).map(({ prototype }) => [prototype, prototype.postMessage]);
+  const count = (message) => message.result?.part && seen.parts++;
+  for (const [prototype, postMessage] of originals) {
+    prototype.postMessage = function (...args) {
+      if (!seen.workers.has(this)) {
+        if (this.on) this.on('message', count);
+        else this.addEventListener('message', ({ data }) => count(data));
+      }
+      seen.workers.add(this);
+      return postMessage.apply(this, args);
+    };
+  }
+  await action();
+  for (const [prototype, postMessage] of originals) prototype.postMessage = postMessage;
+  return seen;
+}
+
+/** The calling thread decodes whatever the workers do not, so the right bytes alone do not show that they work. */
+async function checkGunzipParallel() {
+  // It compresses to well over 2 MiB, below which a file is only streamed.
+  const data = sample(10_000_000);
+  let packed;
+  const { workers } = await watchWorkers(async () => (packed = await gzipParallel(data, { level: 1 })));
+  for (const [route, source, options] of [
+    ['by guessing', packed],
+    ['with an index', packed, { index: await buildIndex(packed) }],
+    ['of BGZF', bgzip(data, { level: 1 })],
+  ]) {
+    const sink = new flate.BytesWriter();
+    const { parts } = await watchWorkers(async () => {
+      for await (const chunk of gunzipParallel(source, options)) {
+        sink.write(chunk);
+        // A slow reader gives the workers time to deliver.
+        await new Promise((resolve) => setTimeout(resolve, 5));
+      }
+    });
+    check(same(sink.bytes(), data), `gunzipParallel ${route}`);
+    check(parts > 0 || workers.size < 2, `workers in gunzipParallel ${route}`);
   }
 }
 
@@ -82,11 +127,7 @@ export async function smoke(tasksUrl) {
 
   const blocks = bgzip(data);
   check(same(await (await openGzip(blocks)).read(1e6, 99), data.subarray(1e6, 1e6 + 99)), 'openGzip');
-  for (const source of [blocks, packed]) {
-    const sink = new flate.BytesWriter();
-    for await (const chunk of gunzipParallel(source)) sink.write(chunk);
-    check(same(sink.bytes(), data), 'gunzipParallel');
-  }
+  await checkGunzipParallel();
 
   // The tasks see this mark only if they run on this thread.
   globalThis.isCallersThread = true;
