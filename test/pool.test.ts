@@ -102,6 +102,22 @@ describe('workers', () => {
     expect(workers.map(({ terminate }) => terminate.mock.calls.length)).toEqual([0, 0]);
   });
 
+  test('keep the process alive for a call that waits behind aborted jobs, and no longer', async () => {
+    const { workers, gunzip, untilSent } = setUp({ isHeld: true });
+    const referenced = () => workers.map(({ isReferenced }) => isReferenced);
+    const [first, second] = times(2, () => new AbortController());
+    const aborted = times(4, () => rejectionOf(gunzip(packed, { signal: first.signal })));
+    await untilSent(4);
+    first.abort();
+    await Promise.all(aborted);
+    const waiting = rejectionOf(gunzip(packed, { signal: second.signal }));
+    await setImmediate();
+    expect(referenced()).toEqual([true, true]);
+    second.abort();
+    await waiting;
+    expect(referenced()).toEqual([false, false]);
+  });
+
   test('stop decoding an input whose call has aborted', async () => {
     const { workers, gunzip, untilSent } = setUp({ isHeld: true });
     const controller = new AbortController();

@@ -26,6 +26,7 @@ export class PoolWorker {
   private readonly ordersById: Map<number, Order> = new Map();
   /** Orders that have been rejected, but take up their place until the worker answers. */
   private readonly cancelledIds: Set<number> = new Set();
+  private hasQueue: boolean = false;
   private nextId: number = 0;
   private idleTimer: ReturnType<typeof setTimeout> | undefined = undefined;
 
@@ -52,6 +53,13 @@ export class PoolWorker {
     this.ordersById.set(id, order);
     if (this.isReady) this.send(id, order);
     this.updateLifetime();
+  }
+
+  /** Tells it whether orders are waiting for room in the pool. */
+  noteQueue(hasQueue: boolean): void {
+    if (hasQueue === this.hasQueue) return;
+    this.hasQueue = hasQueue;
+    if (this.load) this.updateLifetime();
   }
 
   /** The worker lives on: it stops decoding at its next slice, and any other job is short. */
@@ -112,9 +120,9 @@ export class PoolWorker {
     return order;
   }
 
-  /** Only work that somebody waits for keeps the process alive. */
+  /** Only work that somebody waits for keeps the process alive. That includes a cancelled job with a queue behind it. */
   private updateLifetime(): void {
-    this.link.hold(this.load > this.cancelledIds.size);
+    this.link.hold(this.load > this.cancelledIds.size || (this.load > 0 && this.hasQueue));
     clearTimeout(this.idleTimer);
     if (!this.load) this.idleTimer = backgroundTimer(this.events.onIdleTooLong, IDLE_MILLISECONDS);
   }

@@ -92,6 +92,8 @@ export class Pool {
   private dispatch(): void {
     this.dispatchFrom(this.longOrders);
     this.dispatchFrom(this.shortOrders);
+    const hasQueue = (this.longOrders.next() ?? this.shortOrders.next()) !== undefined;
+    for (const worker of this.workers) worker.noteQueue(hasQueue);
   }
 
   private dispatchFrom(waiting: WaitingOrders): void {
