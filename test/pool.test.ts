@@ -132,7 +132,9 @@ describe('workers', () => {
   test('60 parallel decoders share them, and abandoned ones hold none', async () => {
     const { pool, workers } = setUp();
     const file = bgzip(new Uint8Array(3 << 20));
-    await Promise.all(times(60, () => runGunzipParallel(pool, file).next()));
+    // Parts are given out before the first chunk, although the file is small.
+    const tuning = { partSize: 1, minFileSize: 0, credit: 0 };
+    await Promise.all(times(60, () => runGunzipParallel(pool, file, {}, undefined, tuning).next()));
     expect(workers.length).toBe(2);
     await vi.waitUntil(() => workers.every(({ isReferenced }) => !isReferenced), { timeout: 30_000 });
   });
