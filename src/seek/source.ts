@@ -3,7 +3,7 @@ import { NO_BYTES } from '../io/codec.js';
 import { FlateError } from '../io/error.js';
 import { hasMethod, type RandomSource } from '../io/traits.js';
 import { ignore, throwIfAborted } from '../stream/event-loop.js';
-import { openHttp } from './http.js';
+import { openHttp } from './http/file.js';
 
 /** A gzip file: its bytes, a `Blob`, a `URL` to be read by HTTP range requests, or a source such as `fileSource` gives. */
 export type SeekSource = Bytes | Blob | URL | RandomSource;

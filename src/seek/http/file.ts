@@ -1,6 +1,6 @@
-import { ignore, throwIfAborted } from '../stream/event-loop.js';
-import { NO_BYTES } from '../io/codec.js';
-import { FlateError } from '../io/error.js';
+import { ignore, throwIfAborted } from '../../stream/event-loop.js';
+import { NO_BYTES } from '../../io/codec.js';
+import { FlateError } from '../../io/error.js';
 
 // Range requests, as in RFC 9110, section 14.
 
