@@ -88,7 +88,7 @@ describe('HTTP', () => {
     ['ended after', ({ body }) => ({ body: body.subarray(1) })],
     ['longer than', ({ body }) => ({ body: concat(body, [1]) })],
     ['not the range', withHeader('Content-Range', `bytes 0-5/${packed.length}`)],
-    ['no Content-Range', withHeader('Content-Range', 'bytes 0-5/*')],
+    ['not the range', withHeader('Content-Range', 'bytes 0-5/*')],
     ['Content-Encoding', withHeader('Content-Encoding', 'gzip')],
     ['has changed', withHeader('ETag', '"2"')],
     ['has changed', withHeader('Last-Modified', new Date(0).toUTCString())],

@@ -4,6 +4,7 @@ export { BgzipStream } from './bgzf/stream.js';
 export { bgzip, type BgzipOptions } from './bgzf/write.js';
 export { type GzFile, openGzip, type OpenOptions } from './file.js';
 export type { IndexOptions } from './config.js';
+export { type HttpSource, httpSource, type HttpSourceOptions } from './http/source.js';
 export { buildIndex } from './indexes/build.js';
 export { GzIndex } from './indexes/gz-index.js';
 export type { RandomSource } from '../io/traits.js';

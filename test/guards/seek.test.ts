@@ -134,21 +134,21 @@ describe('fileSource', () => {
 
 describe('HTTP', () => {
   test.for([
-    ['start', (first, last) => [first + 1, last]],
-    ['end', (first, last) => [first, last + 1]],
-  ])('a reply whose range has another %s is refused', async ([, move]) => {
+    ['start', (first, last) => [first + 1, last], 'not the range'],
+    ['end', (first, last) => [first, last + 1], 'ended after'],
+  ])('a reply whose range has another %s is refused', async ([, move, cause]) => {
     const origin = await listen((request, response) => {
       const reply = rangeReply(packed, request);
       const [first, last] = request.headers.range.match(/\d+/g).map(Number);
       reply.headers['Content-Range'] = `bytes ${move(first, last).join('-')}/${packed.length}`;
       send(response, reply);
     });
-    await expect(openGzip(new URL(origin), { index })).rejects.toThrow('not the range');
+    await expect(openGzip(new URL(origin), { index })).rejects.toThrow(cause);
   });
 
   test('a refused reply is not downloaded, and no cache may answer', async () => {
     const cancel = vi.fn();
-    const fetch = vi.fn(async () => new Response(new ReadableStream({ cancel }), { status: 500 }));
+    const fetch = vi.fn(async () => new Response(new ReadableStream({ cancel }), { status: 403 }));
     vi.stubGlobal('fetch', fetch);
     onTestFinished(() => void vi.unstubAllGlobals());
     expect(await codeOf(openGzip(new URL(await listen(() => {}))))).toBe('BAD_SOURCE');

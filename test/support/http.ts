@@ -13,7 +13,8 @@ export async function listen(handler) {
 /** What a server that follows RFC 9110 answers to a request for `bytes`. */
 export function rangeReply(bytes, { headers: { range } }) {
   if (!range) return { status: 200, headers: {}, body: bytes };
-  const [first, last] = /^bytes=(\d+)-(\d+)$/.exec(range).slice(1).map(Number);
+  const [, from, to = Infinity] = /^bytes=(\d+)-(\d+)?$/.exec(range);
+  const [first, last] = [Number(from), Number(to)];
   const body = bytes.subarray(first, last + 1);
   const part = body.length ? `${first}-${first + body.length - 1}` : '*';
   return { status: body.length ? 206 : 416, headers: { 'Content-Range': `bytes ${part}/${bytes.length}` }, body };

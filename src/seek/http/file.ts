@@ -1,107 +1,159 @@
-import { ignore, throwIfAborted } from '../../stream/event-loop.js';
-import { NO_BYTES } from '../../io/codec.js';
 import { FlateError } from '../../io/error.js';
+import type { RandomSource } from '../../io/traits.js';
+import { ignore, throwIfAborted } from '../../stream/event-loop.js';
+import { AbortWatch } from '../abort-watch.js';
+import {
+  type BodyReader,
+  contentLengthOf,
+  contentOf,
+  encodingOf,
+  type Extent,
+  hiddenRange,
+  HttpStatus,
+  lostConnection,
+  readPart,
+} from './reply.js';
+import { failureOfStatus, PassingFailure, retrying } from './retry.js';
+import { copyWithoutSecrets, messageOf } from './secrets.js';
 
-// Range requests, as in RFC 9110, section 14.
-
-const enum HttpStatus {
-  Whole = 200,
-  Part = 206,
-  BeyondEnd = 416,
+export interface HttpConfig {
+  /** Without credentials, which `fetch` refuses. */
+  readonly url: URL;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly fetch: (url: string, init: RequestInit) => Promise<Response>;
+  readonly retries: number;
 }
 
-/**
- * A file whose reply differs in one of these has changed. Comparing them does what `If-Range` would, without its
- * preflight request across origins, and without having the whole file sent in answer.
- */
-const VALIDATORS: readonly string[] = ['ETag', 'Last-Modified'];
+/** The least that is asked for from the start of a file: Vite and sirv take the end of `bytes=0-0` for no end. */
+const OPENING: Extent = { start: 0, end: 2 };
 
 const CHANGED: string = 'the file has changed since it was opened: open it again';
 
-class HttpSource {
+const rangeOf = ({ start, end }: Extent): string => `bytes=${start}-${end - 1}`;
+
+/**
+ * A file whose reply differs in this has changed. Comparing it does what `If-Range` would, without its preflight
+ * request across origins, and without having the whole file sent in answer. Proxies may mark a tag as weak on the way.
+ */
+function versionOf(headers: Headers): string {
+  return `${headers.get('ETag')?.replace(/^W\//, '')} ${headers.get('Last-Modified')}`;
+}
+
+function checkSuccess(response: Response): void {
+  if (response.status !== HttpStatus.Whole && response.status !== HttpStatus.Part) throw failureOfStatus(response);
+}
+
+/** One version of a remote file, as one call reads it under its own signal. */
+export class HttpFile implements RandomSource {
   size: number = 0;
-  /** From the first reply. */
-  private validators: (string | null)[] | undefined = undefined;
+  private version: string = '';
+  private readonly aborts: AbortWatch;
 
-  constructor(
-    private readonly url: URL,
-    private readonly signal: AbortSignal | undefined,
-  ) {}
+  private constructor(
+    private readonly config: HttpConfig,
+    signal: AbortSignal | undefined,
+  ) {
+    this.aborts = new AbortWatch(signal);
+  }
 
-  async readAt(position: number, length: number): Promise<Uint8Array> {
-    const { url, signal } = this;
-    let body: ReadableStreamDefaultReader<Uint8Array> | undefined;
-    try {
-      const response = await fetch(url, {
-        headers: { Range: `bytes=${position}-${position + length - 1}` },
-        cache: 'no-store',
-        signal,
+  static async open(config: HttpConfig, signal: AbortSignal | undefined): Promise<HttpFile> {
+    const file = new HttpFile(config, signal);
+    file.size = (await file.sizeByRange()) ?? (await file.sizeByHead()) ?? (await file.sizeByOpenRange());
+    return file;
+  }
+
+  readAt(position: number, length: number): Promise<Uint8Array> {
+    const wanted = { start: position, end: position + length };
+    const asked = { start: position, end: Math.max(wanted.end, Math.min(OPENING.end, this.size)) };
+    return this.request(position, rangeOf(asked), (response, body) => {
+      this.checkUnchanged(response);
+      const content = contentOf(response, asked);
+      if ((content.size ?? this.size) !== this.size) throw new Error(CHANGED);
+      return readPart(body, content, wanted);
+    });
+  }
+
+  private checkUnchanged(response: Response): void {
+    if (response.status === HttpStatus.BeyondEnd) throw new Error(CHANGED);
+    checkSuccess(response);
+    if (versionOf(response.headers) !== this.version) throw new Error(CHANGED);
+  }
+
+  /** The first request, and the only one where the reply states the size. */
+  private sizeByRange(): Promise<number | undefined> {
+    return this.request(0, rangeOf(OPENING), async (response, body) => {
+      this.version = versionOf(response.headers);
+      // An empty file has no range to give.
+      if (response.status === HttpStatus.BeyondEnd) {
+        const range = response.headers.get('Content-Range') ?? 'bytes */0';
+        if (/^bytes \*\/0$/i.test(range)) return 0;
+      }
+      checkSuccess(response);
+      const content = contentOf(response, OPENING);
+      // Reading the body leaves the connection fit for the next request.
+      if (content.end) await readPart(body, content, OPENING);
+      return content.size;
+    });
+  }
+
+  /** A URL that is signed for GET refuses HEAD, and a server that would compress the file states no length. */
+  private sizeByHead(): Promise<number | undefined> {
+    const sizeOf = ({ status, headers }: Response): number | undefined =>
+      status === HttpStatus.Whole && !encodingOf(headers) ? contentLengthOf(headers) || undefined : undefined;
+    // Across origins a refusal can look like a lost connection. An abort is noticed by the next request.
+    return this.exchange(undefined, sizeOf).catch(() => undefined);
+  }
+
+  /** Starts a download for the sake of its length, and then makes sure that the server did not cut that short. */
+  private async sizeByOpenRange(): Promise<number> {
+    const lengthOf = (range: string, expected?: number): Promise<number> =>
+      this.request(0, range, (response) => {
+        this.checkUnchanged(response);
+        const length = contentLengthOf(response.headers);
+        if (!length || length !== (expected ?? length)) throw hiddenRange();
+        return length;
       });
-      body = response.body?.getReader();
-      if (!this.validators && showsEmptyFile(response)) return NO_BYTES;
-      this.judge(response, position, length);
-      return await readExactly(body, length);
-    } catch (cause) {
-      throwIfAborted(signal);
-      // Credentials and the query may be secret.
-      const message = `cannot read ${url.protocol}//${url.host}${url.pathname} by ranges: ${(cause as Error).message}`;
+    const size = await lengthOf('bytes=0-');
+    await lengthOf(rangeOf({ start: size - 1, end: size + 1 }), 1);
+    return size;
+  }
+
+  /** An exchange with its retries. `position` is for the error. */
+  private async request<Result>(
+    position: number,
+    range: string,
+    use: (response: Response, body: BodyReader) => Result | Promise<Result>,
+  ): Promise<Result> {
+    const { url, retries } = this.config;
+    try {
+      return await retrying(retries, this.aborts, () => this.exchange(range, use));
+    } catch (error) {
+      throwIfAborted(this.aborts.signal);
+      const place = `${url.protocol}${url.host && '//'}${url.host}${url.pathname}`;
+      const cause = copyWithoutSecrets((error instanceof PassingFailure && error.hostError) || error);
+      const message = `cannot read ${place} by ranges: ${messageOf(error)}`;
       throw Object.assign(new FlateError('BAD_SOURCE', message, position), { cause });
+    }
+  }
+
+  /** Asks for `range`, or without one for the headers alone. What `use` leaves of the body is not downloaded. */
+  private async exchange<Result>(
+    range: string | undefined,
+    use: (response: Response, body: BodyReader) => Result | Promise<Result>,
+  ): Promise<Result> {
+    const { url, headers, fetch } = this.config;
+    const response = await fetch(url.href, {
+      method: range ? 'GET' : 'HEAD',
+      // The Fetch standard adds `identity` to a range by itself, but Bun does not. Browsers drop this one unseen.
+      headers: { ...headers, 'accept-encoding': 'identity', ...(range && { range }) },
+      cache: 'no-store',
+      signal: this.aborts.signal,
+    }).catch(lostConnection);
+    const body = response.body?.getReader();
+    try {
+      return await use(response, body);
     } finally {
       body?.cancel().catch(ignore);
     }
   }
-
-  private judge({ status, headers }: Response, position: number, length: number): void {
-    const validators = VALIDATORS.map((name) => headers.get(name));
-    const hasChanged = this.validators?.some((value, index) => value !== validators[index]);
-    if (this.validators && (status === HttpStatus.BeyondEnd || (hasChanged && status <= HttpStatus.Part)))
-      throw new Error(CHANGED);
-    if (status === HttpStatus.Whole) throw new Error('the server ignores Range: download the file and open that');
-    if (status !== HttpStatus.Part) throw new Error(`the server answered with status ${status}`);
-    const encoding = headers.get('Content-Encoding') ?? 'identity';
-    if (encoding !== 'identity')
-      throw new Error(`the reply has Content-Encoding ${JSON.stringify(encoding)}: serve the file without one`);
-
-    const range = /^bytes (\d+)-(\d+)\/(\d+)$/i.exec(headers.get('Content-Range') ?? '');
-    if (!range)
-      throw new Error(
-        'the reply has no Content-Range with a size: across origins, list it in Access-Control-Expose-Headers',
-      );
-    const [first, last, size] = range.slice(1).map(Number);
-    if (this.validators && size !== this.size) throw new Error(CHANGED);
-    if (first !== position || last !== position + length - 1)
-      throw new Error(`the server sent bytes ${first}-${last}, not the range asked for`);
-    this.validators = validators;
-    this.size = size;
-  }
-}
-
-/** An empty file has no range to give. */
-function showsEmptyFile({ status, headers }: Response): boolean {
-  return status === HttpStatus.Whole
-    ? headers.get('Content-Length') === '0'
-    : headers.get('Content-Range') === 'bytes */0';
-}
-
-async function readExactly(
-  body: ReadableStreamDefaultReader<Uint8Array> | undefined,
-  length: number,
-): Promise<Uint8Array> {
-  const bytes = new Uint8Array(length);
-  let filled = 0;
-  for (let next; (next = await body?.read().catch(ignore))?.value; filled += next.value.length) {
-    if (filled + next.value.length > length) throw new Error('the reply is longer than its range');
-    bytes.set(next.value, filled);
-  }
-  if (filled < length) throw new Error(`the reply ended after ${filled} of ${length} bytes`);
-  return bytes;
-}
-
-/** Asks for one byte, to learn the size and whether the server can do this at all. */
-export async function openHttp(url: URL, signal: AbortSignal | undefined): Promise<HttpSource> {
-  if (!/^(https?|blob):$/.test(url.protocol))
-    throw new TypeError(`a source cannot be a ${url.protocol} URL: for a file, use fileSource from flate2-ts/node`);
-  const source = new HttpSource(new URL(url.href), signal);
-  await source.readAt(0, 1);
-  return source;
 }
