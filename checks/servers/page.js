@@ -1,0 +1,3 @@
+import { readFromAll } from './read.js';
+
+document.title = await readFromAll(JSON.parse(decodeURIComponent(location.hash.slice(1))));
