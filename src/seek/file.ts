@@ -54,9 +54,9 @@ export class GzFile {
     this.size = table.size;
     this.verified = table.isVerified;
     this.reader = new RangeReader(source, {
-      find: (offset) => table.find(offset),
-      span: (at) => table.plan(at),
-      decode: (at, bytes) => decodeSpan(table.plan(at), bytes, trailing),
+      find: (offset): number => table.find(offset),
+      span: (at): Span => table.plan(at),
+      decode: (at, bytes): Promise<Uint8Array> => decodeSpan(table.plan(at), bytes, trailing),
     });
   }
 

@@ -14,6 +14,7 @@ import { readGap } from '../ending.js';
 import { collect, RangeReader } from '../range-reader.js';
 import { CheckedSource, type SeekSource } from '../source.js';
 import type { Layout } from '../span-loader.js';
+import type { Span } from '../span.js';
 import { Bgzf, blockLengthOf, END_MARKER, isCutBlock } from './format.js';
 import { inNoBlock, splitVirtual, splitVirtualRange, type VirtualOffset } from './virtual-offset.js';
 import { blockLengthAt, missingEndMarker } from './walk.js';
@@ -28,12 +29,12 @@ const PAGE_LENGTH: number = 1 << 15;
 
 function pagesOf(source: CheckedSource): Layout {
   return {
-    find: (offset) => Math.floor(offset / PAGE_LENGTH),
-    span(at) {
+    find: (offset): number => Math.floor(offset / PAGE_LENGTH),
+    span(at): Span {
       const [start, end] = [at * PAGE_LENGTH, Math.min((at + 1) * PAGE_LENGTH, source.size)];
       return { start, end, compressedStart: start, compressedEnd: end };
     },
-    async decode(_, bytes) {
+    async decode(_, bytes): Promise<Uint8Array> {
       // The reads that wait for this page decode their blocks as soon as they have it.
       if (isTurnOver()) await nextTurn();
       // A view would keep all that was fetched with it alive in the cache.

@@ -29,7 +29,7 @@ function walkReader(source: CheckedSource, start: number, end: number): Reader {
   const seams = new ReadAhead(source, SEAM_LENGTH, end);
   let slowReads = 0;
   return {
-    async read(position, length) {
+    async read(position, length): Promise<Uint8Array> {
       if (slowReads >= SLOW_READS) return await long.read(position, length);
       const askedAt = Date.now();
       const bytes = await seams.read(position, length);

@@ -1,7 +1,6 @@
 import { combineShifted, crc32Shift } from '../../checksum/crc32-combine.js';
 import { updateCrc32 } from '../../checksum/crc32.js';
 import { Limit } from '../../deflate/format.js';
-import type { DecoderConfig } from '../../frame/decoder.js';
 import { GzDeframer } from '../../gz/deframer.js';
 import { PartDeframer } from '../../gz/seams.js';
 import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
