@@ -1,7 +1,6 @@
 import { type Bytes, type OwnedBytes, textToBytes } from '../../io/arguments.js';
 import { NO_BYTES } from '../../io/codec.js';
 import { concatenate } from '../../io/memory.js';
-import { type Charset, charsetOf } from '../../frame/text.js';
 
 /** What pako takes as data. */
 export type Data = Bytes | ArrayLike<number> | string;
@@ -10,7 +9,9 @@ export type Chunk = OwnedBytes | string;
 
 /** Text is taken as UTF-8. */
 export function plainBytes(data: Data): Uint8Array {
-  return Array.isArray(data) ? Uint8Array.from(data as number[]) : textToBytes(data as Bytes | string, 'data');
+  const isList =
+    typeof data === 'object' && !ArrayBuffer.isView(data) && typeof (data as number[])?.length === 'number';
+  return isList ? Uint8Array.from(data as number[]) : textToBytes(data as Bytes | string, 'data');
 }
 
 /** A string is binary: a byte for each character. */
@@ -20,15 +21,16 @@ export function binaryBytes(data: Data): Uint8Array {
 
 /** Decodes UTF-8 that comes in chunks. */
 export class ChunkedText {
-  private readonly charset: Charset = charsetOf({ lossy: true });
   private held: Uint8Array = NO_BYTES;
+
+  constructor(private readonly decodeWhole: (bytes: Uint8Array) => string) {}
 
   /** Unless `isLast`, it holds back a character that is not complete. */
   decode(chunk: Uint8Array, isLast: boolean): string {
     const bytes = this.held.length ? concatenate([this.held, chunk]) : chunk;
     const end = isLast ? bytes.length : endOfWholeCharacters(bytes);
     this.held = bytes.slice(end);
-    return this.charset.decode(bytes.subarray(0, end));
+    return this.decodeWhole(bytes.subarray(0, end));
   }
 }
 

@@ -7,7 +7,7 @@ import { deflateSetDictionary } from '../zstream/deflate-control.js';
 import { deflate as zlibDeflate, deflateEnd, deflateInit2, GZIP_WINDOW_BITS } from '../zstream/deflate.js';
 import { type Chunk, type Data, plainBytes } from './data.js';
 import { type GZheader, zlibDeflateSetHeader } from './header.js';
-import { callable, checkStatus, type CommonOptions, PakoStream, resultOf } from './stream.js';
+import { callable, checkStatus, type CommonOptions, PakoStream, resultOf, withDefaults } from './stream.js';
 import * as Z from './constants.js';
 
 /** pako's options for compressing. */
@@ -20,16 +20,22 @@ export interface DeflateOptions extends CommonOptions {
   header?: Partial<GZheader>;
 }
 
-class DeflateStream extends PakoStream {
+const DEFAULTS: Required<
+  Pick<DeflateOptions, 'level' | 'method' | 'chunkSize' | 'windowBits' | 'memLevel' | 'strategy'>
+> = {
+  level: Z.Z_DEFAULT_COMPRESSION,
+  method: Z.Z_DEFLATED,
+  chunkSize: 16384,
+  windowBits: Limit.MaxWindowBits,
+  memLevel: DEFAULT_MEM_LEVEL,
+  strategy: Z.Z_DEFAULT_STRATEGY,
+};
+
+export class DeflateStream extends PakoStream {
   constructor(options?: DeflateOptions) {
-    super({ ...options, chunkSize: options?.chunkSize ?? 1 << 14 });
-    const {
-      level = Z.Z_DEFAULT_COMPRESSION,
-      method = Z.Z_DEFLATED,
-      memLevel = DEFAULT_MEM_LEVEL,
-      strategy = Z.Z_DEFAULT_STRATEGY,
-    } = options ?? {};
-    const { windowBits = Limit.MaxWindowBits, raw, gzip, header = { os: UNIX }, dictionary } = options ?? {};
+    const settings = withDefaults<DeflateOptions, typeof DEFAULTS>(options, DEFAULTS);
+    super(settings);
+    const { level, method, memLevel, strategy, windowBits, raw, gzip, header = { os: UNIX }, dictionary } = settings;
     const isPlainSize = windowBits > 0 && windowBits <= Limit.MaxWindowBits;
     const wrapped = !isPlainSize ? windowBits : raw ? -windowBits : gzip ? windowBits + GZIP_WINDOW_BITS : windowBits;
     checkStatus(deflateInit2(this.strm, level, method, wrapped, memLevel, strategy));

@@ -9,12 +9,18 @@ import { inflateStates } from '../zstream/inflate-state.js';
 import { inflateInit2, inflateReset } from '../zstream/inflate.js';
 import { binaryBytes, type Chunk, ChunkedText, type Data, plainBytes } from './data.js';
 import { GZheader, zlibInflate, zlibInflateGetHeader } from './header.js';
-import { callable, checkStatus, type CommonOptions, PakoStream, resultOf } from './stream.js';
+import { callable, checkStatus, type CommonOptions, PakoStream, resultOf, withDefaults } from './stream.js';
 
 /** pako's options for decoding. */
 export interface InflateOptions extends CommonOptions {
   /** pako 3's way to ask a function for text. It drops a byte-order mark. */
   toText?: boolean;
+}
+
+const enum ChunkSize {
+  Full = 1 << 16,
+  Least = 1 << 10,
+  PerInputByte = 8,
 }
 
 function wrappedWindowBits({ windowBits = 0, raw }: InflateOptions): number {
@@ -23,15 +29,16 @@ function wrappedWindowBits({ windowBits = 0, raw }: InflateOptions): number {
   return windowBits || 2 * GZIP_WINDOW_BITS;
 }
 
-class InflateStream extends PakoStream {
+export class InflateStream extends PakoStream {
   /** The first gzip member's header, once `done` is set. */
   readonly header: GZheader = new GZheader();
   private readonly dictionary: Uint8Array | undefined;
-  private text: ChunkedText | undefined = undefined;
+  private chunkedText: ChunkedText | undefined = undefined;
 
   constructor(options?: InflateOptions) {
-    super({ ...options, chunkSize: options?.chunkSize ?? 1 << 16 });
-    const windowBits = wrappedWindowBits(options ?? {});
+    const settings = withDefaults(options, { chunkSize: ChunkSize.Full as number, windowBits: 0 });
+    super(settings);
+    const windowBits = wrappedWindowBits(settings);
     checkStatus(inflateInit2(this.strm, windowBits));
     zlibInflateGetHeader(this.strm, this.header);
     this.dictionary = options?.dictionary ? plainBytes(options.dictionary) : undefined;
@@ -48,15 +55,25 @@ class InflateStream extends PakoStream {
     const { strm, dictionary } = this;
     const status = zlibInflate(strm, Z.Z_NO_FLUSH);
     if (status === Z.Z_NEED_DICT && dictionary)
-      return inflateSetDictionary(strm, dictionary) === Z.Z_OK ? this.step() : status;
+      return inflateSetDictionary(strm, dictionary) === Z.Z_OK ? this.step() : this.statusOfWrongDictionary();
     return status === Z.Z_STREAM_END && this.continuesWith((strm.input as Uint8Array).subarray(strm.next_in))
       ? Z.Z_OK
       : status;
   }
 
   /** @internal */
+  protected statusOfWrongDictionary(): number {
+    return Z.Z_NEED_DICT;
+  }
+
+  /** @internal */
   protected toText(bytes: Uint8Array, isLast: boolean): string {
-    return (this.text ??= new ChunkedText()).decode(bytes, isLast);
+    return (this.chunkedText ??= new ChunkedText(this.textDecoder())).decode(bytes, isLast);
+  }
+
+  /** @internal */
+  protected textDecoder(): (bytes: Uint8Array) => string {
+    return charsetOf({ lossy: true }).decode;
   }
 
   /** @internal */
@@ -77,9 +94,18 @@ export interface InflateFunction {
   (data: Data, options?: InflateOptions): OwnedBytes;
 }
 
+/**
+ * A function's caller never sees the chunks, so their size can follow the input's. Allocating a full chunk would take
+ * most of the time that a short message needs.
+ */
+export function chunkSizeFor(data: Data): number {
+  const length = (data as Uint8Array | undefined)?.length ?? (data as ArrayBuffer | undefined)?.byteLength ?? 0;
+  return Math.min(ChunkSize.Full, ChunkSize.Least + ChunkSize.PerInputByte * length);
+}
+
 function inflating(fixed: InflateOptions): InflateFunction {
   return ((data: Data, options?: InflateOptions): Chunk => {
-    const result = resultOf(new InflateStream({ ...options, ...fixed }), data);
+    const result = resultOf(new InflateStream({ chunkSize: chunkSizeFor(data), ...options, ...fixed }), data);
     return options?.toText && typeof result !== 'string'
       ? decodeText(charsetOf({ lossy: true }), result, 'the output', 0)
       : result;

@@ -16,6 +16,21 @@ export interface CommonOptions {
   to?: 'string' | '';
 }
 
+/** The `defaults`, overridden by the `options` that are set. pako also takes a number as a string of digits. */
+export function withDefaults<Options extends object, Defaults extends Options>(
+  options: Options | undefined,
+  defaults: Defaults,
+): Options & Defaults {
+  const merged = { ...options } as Record<string, unknown>;
+  for (const [name, fallback] of Object.entries(defaults)) {
+    const value = merged[name];
+    if (value === undefined) merged[name] = fallback;
+    else if (typeof fallback === 'number' && typeof value === 'string' && /^-?\d+$/.test(value))
+      merged[name] = Number(value);
+  }
+  return merged as Options & Defaults;
+}
+
 /** pako 1 and 2 throw strings, and pako 3 errors. This is an error that converts to the string. */
 function pakoError(message: string): Error {
   return Object.defineProperty(new Error(message), 'toString', { value: () => message });
@@ -23,6 +38,14 @@ function pakoError(message: string): Error {
 
 export function checkStatus(status: number): void {
   if (status !== Z.Z_OK) throw pakoError(zError(status));
+}
+
+function joinText(chunks: Chunk[]): string {
+  try {
+    return chunks.join('');
+  } catch {
+    throw new RangeError("the result is too long for a string: leave out to: 'string', or take its pieces in onData");
+  }
 }
 
 /** What `Deflate` and `Inflate` share. */
@@ -50,7 +73,7 @@ export abstract class PakoStream {
     if (this.isFlushed) this.settle();
     const { settled, options } = this;
     return (this.joined ??=
-      settled && (options.to === 'string' ? settled.join('') : concatenate(settled as Uint8Array[]))) as Chunk;
+      settled && (options.to === 'string' ? joinText(settled) : concatenate(settled as Uint8Array[]))) as Chunk;
   }
 
   set result(result: Chunk) {
@@ -71,7 +94,7 @@ export abstract class PakoStream {
     const status = this.work(flush);
     if (status === undefined) {
       if (flush !== Z.Z_NO_FLUSH) this.deliver(false);
-      this.isFlushed = flush === Z.Z_SYNC_FLUSH;
+      if (flush === Z.Z_SYNC_FLUSH) this.afterSyncFlush();
       return true;
     }
     if (status === Z.Z_OK) this.deliver(true);
@@ -110,6 +133,16 @@ export abstract class PakoStream {
   /** @internal Whether `input` carries on a stream that had seemed to end. */
   protected abstract continuesWith(input: Uint8Array): boolean;
 
+  /** @internal */
+  protected afterSyncFlush(): void {
+    this.isFlushed = true;
+  }
+
+  /** @internal The status of a stream that has not ended when its last chunk is used up. */
+  protected statusWhenCut(): number {
+    return Z.Z_BUF_ERROR;
+  }
+
   /** Returns a status if the stream is over. */
   private work(flush: number): number | undefined {
     const { strm } = this;
@@ -121,7 +154,7 @@ export abstract class PakoStream {
       if (status === Z.Z_STREAM_END) return Z.Z_OK;
       if (status !== Z.Z_OK && status !== Z.Z_BUF_ERROR) return status;
       if (!strm.avail_out) this.deliver(false);
-      else if (!strm.avail_in) return flush === Z.Z_FINISH ? Z.Z_BUF_ERROR : undefined;
+      else if (!strm.avail_in) return flush === Z.Z_FINISH ? this.statusWhenCut() : undefined;
       else if (status === Z.Z_BUF_ERROR) return status;
     }
   }
@@ -159,7 +192,13 @@ export function resultOf(stream: PakoStream, data: Data): Chunk {
   return stream.result;
 }
 
-/** pako 1 lets its classes be called without `new`. */
+/**
+ * pako 1 and 2 have plain functions for classes. So an heir in the style of ES5 calls one on its own object, and
+ * pako 1 lets anyone leave out `new`.
+ */
 export function callable<Class extends new (options?: never) => object>(Class: Class): Class {
-  return new Proxy(Class, { apply: (_class, _this, [options]: never[]) => new Class(options) });
+  return new Proxy(Class, {
+    apply: (_class, heir: unknown, [options]: never[]) =>
+      heir instanceof Class ? Object.assign(heir, new Class(options)) : new Class(options),
+  });
 }
