@@ -6,6 +6,7 @@ import { relative } from 'node:path';
 import { transformSync } from 'esbuild';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
+import { writePakoFiles } from './pako-files.js';
 
 const TYPED = {
   index: 'index',
@@ -21,8 +22,14 @@ const TYPED = {
   seek: 'seek/index',
   'compat-zlib': 'compat/zlib/index',
   'compat-pako': 'compat/pako/index',
+  'compat-pako1': 'compat/pako1/index',
 };
-const LIBRARY = { ...TYPED, 'thread-web': 'thread/web/index', 'native-web': 'mem/native/without-host' };
+const LIBRARY = {
+  ...TYPED,
+  'compat-pako-zlib': 'compat/pako/zlib-files',
+  'thread-web': 'thread/web/index',
+  'native-web': 'mem/native/without-host',
+};
 
 const NODE_WORKER = 'thread/node/worker-node';
 const WEB_WORKER = 'thread/web/worker-web';
@@ -135,4 +142,5 @@ await bundle({ ...LIBRARY, 'worker-web': WEB_WORKER }, '.js', [moduleUrl], [COMM
 // Each worker that can be started is one file that imports no other, so that it can be copied or served alone.
 await bundle({ 'worker-node': NODE_WORKER }, '.js', [moduleUrl], [BARE_ES_MODULE, COMMON_JS]);
 await bundle({ 'worker-web': WEB_WORKER }, '.js', [], [BARE_ES_MODULE]);
+await writePakoFiles();
 chmodSync('dist/cli.js', 0o755);

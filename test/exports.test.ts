@@ -40,14 +40,16 @@ const EXPORTS = {
 };
 
 /** Their own tests compare their names with the originals'. */
-const DROP_INS = ['./compat/zlib', './compat/pako'];
+const DROP_INS = ['./compat/zlib', './compat/pako', './compat/pako1'];
 
 const require = createRequire(import.meta.url);
 const namesOf = (module) => Object.keys(module).sort();
 
 test('the package has these entry points', () => {
   const { exports } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url)));
-  expect(Object.keys(exports)).toEqual([...Object.keys(EXPORTS), ...DROP_INS, './package.json']);
+  // The paths below a drop-in are the original's deep imports.
+  const entries = Object.keys(exports).filter((entry) => !/^\.\/compat\/pako1?\//.test(entry));
+  expect(entries).toEqual([...Object.keys(EXPORTS), ...DROP_INS, './package.json']);
 });
 
 test.for(Object.entries(EXPORTS))('%s exports exactly its list, by import and by require', async ([entry, list]) => {

@@ -231,6 +231,7 @@ const cApi = [
 
 const DROP_IN_STREAM = [differs.LENIENT_END, differs.ZLIB_ERRORS];
 const DROP_IN = [...DROP_IN_STREAM, differs.NOTHING_WITH_AN_ERROR];
+const PAKO_1 = [differs.ONE_STREAM, differs.CUT_IS_NO_ERROR, differs.ZLIB_ERRORS, differs.NOTHING_WITH_AN_ERROR];
 
 const dropIns = [
   rows('./compat/zlib', {
@@ -261,6 +262,18 @@ const dropIns = [
     of: { Inflate: 'gzip zlib' },
     takes: 'colour',
     differences: DROP_IN,
+    run: drive.throughPakoStream,
+  }),
+  rows('./compat/pako1', {
+    of: { inflate: 'gzip zlib', inflateRaw: 'raw' },
+    takes: 'colour',
+    differences: PAKO_1,
+    run: (decode, input, options) => drive.withPakoCodes(() => decode(input, options)),
+  }),
+  rows('./compat/pako1', {
+    of: { Inflate: 'gzip zlib' },
+    takes: 'colour',
+    differences: PAKO_1,
     run: drive.throughPakoStream,
   }),
 ];

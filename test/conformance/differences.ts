@@ -146,6 +146,11 @@ export const LENIENT_END = {
   },
 };
 
+export const CUT_IS_NO_ERROR = {
+  reason: 'pako 1 gives what it could decode of a stream that is cut short, unless there was no input at all.',
+  instead: ({ bytes, error }, { input }) => error === 'TRUNCATED' && input.length > 0 && { bytes },
+};
+
 export const NOTHING_WITH_AN_ERROR = {
   reason: 'The original gives either a result or an error.',
   instead: (expected) => expected.error && { ...expected, bytes: EMPTY },

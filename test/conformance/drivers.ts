@@ -101,7 +101,8 @@ export const intoBuffer = (call) =>
 export function withPakoCodes(call) {
   try {
     return call();
-  } catch ({ message }) {
+  } catch (error) {
+    const message = error.message ?? error;
     const statuses = {
       'need dictionary': z.Z_NEED_DICT,
       'stream error': z.Z_STREAM_ERROR,

@@ -182,6 +182,12 @@ const dropIns = [
     run: (encode, input, options) => drive.withPakoCodes(() => encode(input, options)),
   }),
   rows('./compat/pako', { of: { Deflate: 'zlib' }, ...PAKO, run: drive.throughPakoStream }),
+  rows('./compat/pako1', {
+    of: { gzip: 'gzip', deflate: 'zlib', deflateRaw: 'raw' },
+    ...PAKO,
+    run: (encode, input, options) => drive.withPakoCodes(() => encode(input, options)),
+  }),
+  rows('./compat/pako1', { of: { Deflate: 'zlib' }, ...PAKO, run: drive.throughPakoStream }),
 ];
 
 export const ENCODERS = [oneShots, shapes, streams, threads, commands, cApi, dropIns].flat(2);

@@ -1,5 +1,6 @@
 import * as bufread from '../../src/bufread/index.js';
 import * as pako from '../../src/compat/pako/index.js';
+import * as pako1 from '../../src/compat/pako1/index.js';
 import * as zlib from '../../src/compat/zlib/index.js';
 import * as zstream from '../../src/compat/zstream/index.js';
 import * as decode from '../../src/decode.js';
@@ -30,10 +31,11 @@ export const ENTRY_POINTS = {
   './native': native,
   './compat/zlib': zlib,
   './compat/pako': pako,
+  './compat/pako1': pako1,
 };
 
-/** These have nothing for a caller to code data with. */
-export const OTHER_ENTRY_POINTS = ['./worker', './package.json'];
+/** These have nothing for a caller to code data with, or only functions that have a row under another name. */
+export const OTHER_ENTRY_POINTS = ['./worker', './package.json', './compat/pako/lib/*', './compat/pako1/lib/*'];
 
 const THREAD_SETUP = 'configureWorkers reader writer';
 
