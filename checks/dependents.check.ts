@@ -82,7 +82,7 @@ const BUNDLERS = {
       context: root,
       entry,
       output: { path: join(root, path) },
-      resolve: { alias: { pako$: ALIAS.pako, zlib$: ALIAS.zlib }, fallback: POLYFILLS },
+      resolve: { alias: { pako: ALIAS.pako, zlib$: ALIAS.zlib }, fallback: POLYFILLS },
     }),
   Vite: (entry, outDir) =>
     vite({

@@ -166,3 +166,12 @@ test('all members are read, also when a push ends with one, and a cut stream is 
   expect(stream.result).toEqual(utf8('abc'));
   expect([stream.push(nodeZlib.gzipSync('d').subarray(0, -1), true), stream.err]).toEqual([false, pako.Z_BUF_ERROR]);
 });
+
+test('as in pako 3, err and msg are set even when onEnd is replaced', () => {
+  const [ours, expected] = [pako, pako3].map(({ Inflate }) => {
+    const stream = Object.assign(new Inflate(), { onEnd() {} });
+    stream.push(nodeZlib.gzipSync(text).subarray(0, 99), true);
+    return [stream.err, stream.msg];
+  });
+  expect(ours).toEqual(expected);
+});

@@ -1,6 +1,7 @@
 import { BytesWriter, Compress, FlateError, gunzip, gzip, read, type Read, type Write, writeAll } from 'flate2-ts';
 import { GzDecoder } from 'flate2-ts/bufread';
 import pako from 'flate2-ts/compat/pako';
+import pako1 from 'flate2-ts/compat/pako1';
 import zlib, { createGunzip, gzipSync } from 'flate2-ts/compat/zlib';
 import * as decode from 'flate2-ts/decode';
 import * as native from 'flate2-ts/native';
@@ -29,7 +30,7 @@ export const texts: string[] = [
   native.gunzip(bytes, { encoding: 'utf-8' }),
   decode.gunzip(bytes, { encoding: 'utf-8' }),
 ];
-export const constructed = [new pako.Inflate().push(bytes), new zlib.Gzip().close()];
+export const constructed = [new pako.Inflate().push(bytes), new pako1.Inflate().push(bytes), new zlib.Gzip().close()];
 export const closing = createGunzip({ finishFlush: 2 }).close();
 export const part: Promise<Uint8Array> = openGzip(fileSource('a.gz')).then((file) => file.read(0, 9));
 

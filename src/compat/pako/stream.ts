@@ -99,6 +99,8 @@ export abstract class PakoStream {
     }
     if (status === Z.Z_OK) this.deliver(true);
     this.ended = true;
+    // pako 3 reports an error even to a caller who has replaced `onEnd`.
+    this.report(status);
     this.onEnd(status);
     return status === Z.Z_OK;
   }
@@ -117,8 +119,7 @@ export abstract class PakoStream {
   onEnd(status: number): void {
     if (status === Z.Z_OK) this.settle();
     this.chunks = [];
-    this.err = status;
-    this.msg = status === Z.Z_OK ? '' : this.strm.msg || zError(status);
+    this.report(status);
   }
 
   /** @internal */
@@ -168,6 +169,11 @@ export abstract class PakoStream {
     strm.next_out = 0;
     const chunk = this.options.to === 'string' ? this.toText(bytes, isLast) : bytes;
     if (chunk.length) this.onData(chunk);
+  }
+
+  private report(status: number): void {
+    this.err = status;
+    this.msg = status === Z.Z_OK ? '' : this.strm.msg || zError(status);
   }
 
   private settle(): void {
