@@ -1,6 +1,6 @@
 import type { Transform, TransformOptions } from 'node:stream';
 import type { Settings } from '../../deflate/encode/levels.js';
-import { checkIntact, toBytes } from '../../io/arguments.js';
+import { checkIntact, type OwnedBytes, toBytes } from '../../io/arguments.js';
 import { Flush, NO_BYTES } from '../../io/codec.js';
 import { FlateError } from '../../io/error.js';
 import type { StreamCodec } from '../../mem/stream-codec.js';
@@ -18,6 +18,11 @@ export interface DriverOptions {
   /** Ends the stream with a codec's error. `callback` is that of the write which met it. */
   fail(error: Error, callback: Callback): void;
   /**
+   * Whether an exception in a 'data' listener is left uncaught, and the stream stops where it is, as in node:zlib.
+   * Otherwise it is treated as a codec's error.
+   */
+  leavesListenersUncaught?: boolean;
+  /**
    * What each write waits for before it starts. Programs count on the events that the previous write set off, such as
    * 'end', coming before the next write is answered. The default is a turn of the event loop, as in node:zlib.
    */
@@ -34,6 +39,13 @@ interface WithState {
   _writableState: { ending: boolean; finished: boolean; length: number };
 }
 
+/** Raises `error` outside any promise, so that the host reports an uncaught exception and not a rejection. */
+function throwUncaught(error: unknown): void {
+  queueMicrotask((): never => {
+    throw error;
+  });
+}
+
 /** Feeds a `Transform`'s writes and flushes through a codec, and pauses while the stream's reader is behind. */
 export class TransformDriver {
   /** Whether all output has been pushed. */
@@ -47,7 +59,9 @@ export class TransformDriver {
   private waitsForReader: boolean = true;
   private isWorking: boolean = false;
   private owesReset: boolean = false;
-  private usedBeforeReset: number = 0;
+  private hasListenerThrown: boolean = false;
+  /** What `bytesWritten` has beyond the codec's own count, which a reset clears. */
+  private usedBefore: number = 0;
 
   constructor(
     private readonly stream: Transform,
@@ -58,7 +72,11 @@ export class TransformDriver {
   }
 
   get bytesWritten(): number {
-    return this.usedBeforeReset + this.codec.totalIn - (this.codec.ignored ?? 0);
+    return this.usedBefore + this.codec.totalIn - (this.codec.ignored ?? 0);
+  }
+
+  set bytesWritten(count: number) {
+    this.usedBefore += count - this.bytesWritten;
   }
 
   get writableState(): WithState['_writableState'] {
@@ -85,10 +103,15 @@ export class TransformDriver {
   write(chunk: Uint8Array, callback: Callback, leastFlush: Flush = Flush.None): void {
     const { flush = this.options.flush, settings } = this.markers?.get(chunk) ?? {};
     this.isWorking = true;
-    this.work(chunk, Math.max(flush, leastFlush), settings).then(
-      () => callback(),
-      (error: Error) => this.options.fail(error, callback),
-    );
+    this.work(chunk, Math.max(flush, leastFlush), settings)
+      .then(
+        () => callback(),
+        (error: Error) => {
+          if (this.hasListenerThrown && this.options.leavesListenersUncaught) throw error;
+          this.options.fail(error, callback);
+        },
+      )
+      .catch(throwUncaught);
   }
 
   finish(callback: Callback): void {
@@ -116,13 +139,23 @@ export class TransformDriver {
   reset(): void {
     this.owesReset = this.isWorking;
     if (this.isWorking) return;
-    this.usedBeforeReset = this.bytesWritten;
+    this.usedBefore = this.bytesWritten;
     this.codec.reset();
   }
 
   destroy(): void {
     this.stage.cancel?.();
     this.changed.wake();
+  }
+
+  /** Returns whether the reader has room for more. Its listeners may run within this call. */
+  private push(output: OwnedBytes): boolean {
+    try {
+      return this.stream.push(this.options.buffers.from(output.buffer));
+    } catch (error) {
+      this.hasListenerThrown = true;
+      throw error;
+    }
   }
 
   private async work(chunk: Uint8Array, flush: Flush, settings: Settings | undefined): Promise<void> {
@@ -138,7 +171,7 @@ export class TransformDriver {
       if (stream.destroyed) return;
       this.isWanted = false;
       // A listener can ask for more during the push, so a full buffer must not overwrite `isWanted` afterwards.
-      if (stream.push(this.options.buffers.from(output.buffer)) || !this.waitsForReader) this.isWanted = true;
+      if (this.push(output) || !this.waitsForReader) this.isWanted = true;
       this.changed.wake();
     }
     if (stream.destroyed) return;
