@@ -29,6 +29,7 @@ const LIBRARY = {
   'compat-pako-zlib': 'compat/pako/zlib-files',
   'thread-web': 'thread/web/index',
   'native-web': 'mem/native/without-host',
+  'compat-zlib-web': 'compat/zlib/without-host',
 };
 
 const NODE_WORKER = 'thread/node/worker-node';
@@ -97,6 +98,18 @@ const constantsInNamespaces = {
   },
 };
 
+/**
+ * Packages test for Brotli with `'createBrotliCompress' in require('zlib')`. An ES module has to export that name
+ * even where it is undefined, but CommonJS can have exactly the keys of the default export.
+ */
+const zlibKeys = {
+  footer: ({ isEntry, name }) =>
+    isEntry && name.startsWith('compat-zlib')
+      ? `for (const name of Object.keys(exports)) if (exports[name] === undefined) delete exports[name];
+Object.assign(exports, exports.default);`
+      : '',
+};
+
 const ES_MODULE = { format: 'es', extension: '.js' };
 const BARE_ES_MODULE = { ...ES_MODULE, plugins: [withoutComments] };
 const COMMON_JS = { format: 'cjs', extension: '.cjs', plugins: [withoutComments] };
@@ -138,7 +151,7 @@ execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 await bundle({ ...TYPED, worker: NODE_WORKER }, '.d.ts', [dts(), constantsInNamespaces], DECLARATIONS);
 await bundle({ ...LIBRARY, cli: 'cli/main' }, '.js', [], [ES_MODULE]);
 // No browser can start CommonJS, so that form of its worker is only for bundlers and can share the library's chunks.
-await bundle({ ...LIBRARY, 'worker-web': WEB_WORKER }, '.js', [moduleUrl], [COMMON_JS]);
+await bundle({ ...LIBRARY, 'worker-web': WEB_WORKER }, '.js', [moduleUrl, zlibKeys], [COMMON_JS]);
 // Each worker that can be started is one file that imports no other, so that it can be copied or served alone.
 await bundle({ 'worker-node': NODE_WORKER }, '.js', [moduleUrl], [BARE_ES_MODULE, COMMON_JS]);
 await bundle({ 'worker-web': WEB_WORKER }, '.js', [], [BARE_ES_MODULE]);

@@ -1,9 +1,12 @@
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
+import { createRequire } from 'node:module';
 import { inherits, promisify } from 'node:util';
 import nodeZlib from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import zlib from '../src/compat/zlib/index.js';
+import zlib, * as withHost from '../src/compat/zlib/index.js';
+import * as withoutHost from '../src/compat/zlib/without-host.js';
 import { drain } from './support/async.js';
 import { damaged, damages, outcome } from './support/damage.js';
 import { concat, cook, prose, recipes } from './support/data.js';
@@ -21,13 +24,28 @@ const PAIRS = [
 ];
 
 test("it has node:zlib's names and constants", () => {
-  expect(Object.keys(zlib).sort()).toEqual(
-    Object.getOwnPropertyNames(nodeZlib)
-      .filter((name) => !isOtherFormat(name))
-      .sort(),
-  );
-  const constants = Object.fromEntries(Object.entries(nodeZlib.constants).filter(([name]) => !isOtherFormat(name)));
-  expect([zlib.constants, zlib.codes]).toEqual([{ ...constants, ZLIB_VERNUM: 0x1310 }, { ...nodeZlib.codes }]);
+  expect(Object.keys(zlib).sort()).toEqual(Object.getOwnPropertyNames(nodeZlib).sort());
+  expect([zlib.constants, zlib.codes]).toEqual([{ ...nodeZlib.constants, ZLIB_VERNUM: 0x1310 }, { ...nodeZlib.codes }]);
+});
+
+test("the host's functions are passed on for Brotli and Zstandard, and for nothing else", () => {
+  for (const name of Object.keys(nodeZlib).filter((name) => typeof nodeZlib[name] === 'function')) {
+    expect(zlib[name] === nodeZlib[name], name).toBe(isOtherFormat(name));
+    expect(withHost[name], name).toBe(zlib[name]);
+  }
+});
+
+test('without the host, their names can be imported, and no feature test finds them', () => {
+  expect(Object.keys(withoutHost).sort()).toEqual(Object.keys(withHost).sort());
+  const imported = Object.keys(withoutHost).filter((name) => withoutHost[name] !== undefined);
+  const required = createRequire(import.meta.url)('../dist/compat-zlib-web.cjs');
+  const keys = [withoutHost.default, withoutHost.constants, required].flatMap(Object.keys);
+  expect([...imported, ...keys].filter(isOtherFormat)).toEqual([]);
+});
+
+test('require finds only what the host has', () => {
+  const required = createRequire(import.meta.url)('flate2-ts/compat/zlib');
+  expect(Object.keys(required).sort()).toEqual([...Object.getOwnPropertyNames(nodeZlib), 'default'].sort());
 });
 
 property(
@@ -128,4 +146,100 @@ test('the internals that packages reach for work', () => {
   expect(output.subarray(5, 3005)).toEqual(text);
   expect(() => handle.writeSync(4, text, 0, 9, output, 0, 9)).toThrow('incorrect header check');
   expect(() => encoder._processChunk(text, 0)).toThrow('stream error');
+});
+
+test('params goes through a flush that the caller has replaced, as minizlib does', () => {
+  const encoder = new zlib.Gzip();
+  const pieces = [encoder._processChunk(text, 0)];
+  encoder.flush = (kind, callback) => {
+    pieces.push(encoder._processChunk(Buffer.alloc(0), kind));
+    callback();
+  };
+  encoder.params(0, 0);
+  pieces.push(encoder._processChunk(text, 4));
+  expect(nodeZlib.gunzipSync(concat(...pieces))).toEqual(Buffer.concat([text, text]));
+  expect(pieces.at(-1).length).toBeGreaterThan(text.length);
+  expect(encoder.writableLength).toBe(0);
+});
+
+test.for(PAIRS)('with rejectGarbageAfterEnd, nothing may follow %s for %s', async ([encode, decode]) => {
+  const [packed, options] = [nodeZlib[`${encode}Sync`](text), { rejectGarbageAfterEnd: true }];
+  const junk = { name: 'TypeError', code: 'ERR_TRAILING_JUNK_AFTER_STREAM_END' };
+  expect(zlib[`${decode}Sync`](packed, options)).toEqual(text);
+  expect(await promisify(zlib[decode])(packed, options)).toEqual(text);
+  expect(() => zlib[`${decode}Sync`](packed.subarray(0, -1), options)).toThrow('unexpected end of file');
+  for (const rest of [Buffer.of(0), Buffer.of(0x1f), packed]) {
+    expect(outcome(() => zlib[`${decode}Sync`](concat(packed, rest), options), ...FIELDS)).toMatchObject(junk);
+    await expect(promisify(zlib[decode])(concat(packed, rest), options)).rejects.toMatchObject(junk);
+    const stream = new zlib[decode[0].toUpperCase() + decode.slice(1)](options).resume();
+    await promisify(stream.write).call(stream, packed);
+    const errors = await Promise.all([once(stream, 'error'), new Promise((done) => stream.write(rest, done))]);
+    expect(errors).toMatchObject([[junk], junk]);
+  }
+  expect(() => zlib[`${decode}Sync`](packed, { rejectGarbageAfterEnd: 1 })).toThrow('must be of type boolean');
+});
+
+test.for(["stream.on('data', fail).end('text')", "stream.write('text', fail)"])(
+  'an exception from %s is uncaught, as in node:zlib',
+  (use) => {
+    const [ours, theirs] = ['flate2-ts/compat/zlib', 'node:zlib'].map((library) => {
+      const program = `
+        const stream = require('${library}').createGzip();
+        const fail = () => { throw new Error('mine'); };
+        for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, () => console.log(event));
+        for (const event of ['error', 'end']) stream.on(event, () => console.log(event));
+        ${use}`;
+      return execFileSync(process.execPath, ['-e', program], { encoding: 'utf8' });
+    });
+    expect([ours, theirs]).toEqual(['uncaughtException\n', 'uncaughtException\n']);
+  },
+);
+
+const gzipped = nodeZlib.gzipSync(text);
+test.for(
+  Object.entries({
+    'constructs with a create function': (library) => new library.createGzip() instanceof library.Gzip,
+    'reads inherited statics': (library) => [library.Gzip.Transform, typeof library.Gzip.from],
+    'assigns to bytesWritten': async (library) => {
+      const stream = library.createGzip();
+      await promisify(stream.write).call(stream, text);
+      stream.bytesWritten = 7;
+      await drain(stream.end(text));
+      return stream.bytesWritten;
+    },
+    'assigns to the flush flags': async (library) => {
+      const encoder = Object.assign(library.createGzip(), { _defaultFlushFlag: 2 });
+      await promisify(encoder.write).call(encoder, text);
+      return drain(Object.assign(library.createGunzip(), { _finishFlushFlag: 2 }).end(encoder.read()));
+    },
+    'overrides _transform': async (library) => {
+      const lengths = [];
+      class Counting extends library.Gunzip {
+        _transform(chunk, ...rest) {
+          lengths.push(chunk.length);
+          super._transform(chunk, ...rest);
+        }
+      }
+      return [await drain(new Counting().end(gzipped)), lengths];
+    },
+    'gives _processChunk a callback': async (library) => {
+      const stream = library.createGunzip();
+      await new Promise((done) => stream._processChunk(gzipped, 2, done));
+      return stream.read();
+    },
+    'finds the end of a stream with writeSync': (library) => {
+      const [stream, input] = [library.createInflate(), concat(nodeZlib.deflateSync(text), text)];
+      stream._handle.writeSync(2, input, 0, input.length, stream._outBuffer, 0, 4000);
+      return [[...stream._writeState], stream._outBuffer.subarray(0, text.length)];
+    },
+    'resets after params': async (library) => {
+      const stream = library.createDeflateRaw();
+      await promisify(stream.params).call(stream, 0, 0);
+      stream.read();
+      stream.reset();
+      return drain(stream.end(text));
+    },
+  }),
+)('a caller that %s sees what it sees in node:zlib', async ([, use]) => {
+  expect(await use(zlib)).toEqual(await use(nodeZlib));
 });

@@ -1,20 +1,23 @@
-import * as values from './constants.js';
 import { updateCrc32 } from '../../checksum/crc32.js';
-import { type CallbackFunction, callbackFunction, type SyncFunction, syncFunction } from './convenience.js';
+import {
+  type CallbackFunction,
+  callbackFunction,
+  type CreateFunction,
+  createFunction,
+  type SyncFunction,
+  syncFunction,
+} from './convenience.js';
 import { invalidType, outOfRange } from './errors.js';
-import { inputOf, type ZlibOptions } from './options.js';
+import { inputOf } from './options.js';
 import { defineClass, type Zlib, type ZlibClass } from './stream.js';
 
 export { codes } from './errors.js';
-
-/** node:zlib's, without those of Brotli and Zstandard. */
-export const constants: Readonly<typeof values> = Object.freeze({ ...values });
 
 /** A stream that writes a zlib stream. */
 export const Deflate: ZlibClass = defineClass('Deflate', { encodes: true, format: 'zlib' });
 export type Deflate = Zlib;
 /** `new Deflate(options)`. */
-export const createDeflate = (options?: ZlibOptions): Zlib => new Deflate(options);
+export const createDeflate: CreateFunction = createFunction(Deflate);
 /** Runs a whole buffer through `Deflate`, in slices. */
 export const deflate: CallbackFunction = callbackFunction(Deflate);
 /** The same at once. */
@@ -24,7 +27,7 @@ export const deflateSync: SyncFunction = syncFunction(Deflate);
 export const Inflate: ZlibClass = defineClass('Inflate', { encodes: false, format: 'zlib' });
 export type Inflate = Zlib;
 /** `new Inflate(options)`. */
-export const createInflate = (options?: ZlibOptions): Zlib => new Inflate(options);
+export const createInflate: CreateFunction = createFunction(Inflate);
 /** Runs a whole buffer through `Inflate`, in slices. */
 export const inflate: CallbackFunction = callbackFunction(Inflate);
 /** The same at once. */
@@ -34,7 +37,7 @@ export const inflateSync: SyncFunction = syncFunction(Inflate);
 export const Gzip: ZlibClass = defineClass('Gzip', { encodes: true, format: 'gzip' });
 export type Gzip = Zlib;
 /** `new Gzip(options)`. */
-export const createGzip = (options?: ZlibOptions): Zlib => new Gzip(options);
+export const createGzip: CreateFunction = createFunction(Gzip);
 /** Runs a whole buffer through `Gzip`, in slices. */
 export const gzip: CallbackFunction = callbackFunction(Gzip);
 /** The same at once. */
@@ -44,7 +47,7 @@ export const gzipSync: SyncFunction = syncFunction(Gzip);
 export const Gunzip: ZlibClass = defineClass('Gunzip', { encodes: false, format: 'gzip' });
 export type Gunzip = Zlib;
 /** `new Gunzip(options)`. */
-export const createGunzip = (options?: ZlibOptions): Zlib => new Gunzip(options);
+export const createGunzip: CreateFunction = createFunction(Gunzip);
 /** Runs a whole buffer through `Gunzip`, in slices. */
 export const gunzip: CallbackFunction = callbackFunction(Gunzip);
 /** The same at once. */
@@ -54,7 +57,7 @@ export const gunzipSync: SyncFunction = syncFunction(Gunzip);
 export const DeflateRaw: ZlibClass = defineClass('DeflateRaw', { encodes: true, format: 'raw' });
 export type DeflateRaw = Zlib;
 /** `new DeflateRaw(options)`. */
-export const createDeflateRaw = (options?: ZlibOptions): Zlib => new DeflateRaw(options);
+export const createDeflateRaw: CreateFunction = createFunction(DeflateRaw);
 /** Runs a whole buffer through `DeflateRaw`, in slices. */
 export const deflateRaw: CallbackFunction = callbackFunction(DeflateRaw);
 /** The same at once. */
@@ -64,7 +67,7 @@ export const deflateRawSync: SyncFunction = syncFunction(DeflateRaw);
 export const InflateRaw: ZlibClass = defineClass('InflateRaw', { encodes: false, format: 'raw' });
 export type InflateRaw = Zlib;
 /** `new InflateRaw(options)`. */
-export const createInflateRaw = (options?: ZlibOptions): Zlib => new InflateRaw(options);
+export const createInflateRaw: CreateFunction = createFunction(InflateRaw);
 /** Runs a whole buffer through `InflateRaw`, in slices. */
 export const inflateRaw: CallbackFunction = callbackFunction(InflateRaw);
 /** The same at once. */
@@ -74,7 +77,7 @@ export const inflateRawSync: SyncFunction = syncFunction(InflateRaw);
 export const Unzip: ZlibClass = defineClass('Unzip', { encodes: false, format: 'zlib-or-gzip' });
 export type Unzip = Zlib;
 /** `new Unzip(options)`. */
-export const createUnzip = (options?: ZlibOptions): Zlib => new Unzip(options);
+export const createUnzip: CreateFunction = createFunction(Unzip);
 /** Runs a whole buffer through `Unzip`, in slices. */
 export const unzip: CallbackFunction = callbackFunction(Unzip);
 /** The same at once. */

@@ -1,5 +1,6 @@
 import { Buffer } from 'buffer';
 import { STRATEGIES } from '../../deflate/encode/levels.js';
+import type { TrailingRule } from '../../frame/gap.js';
 import { UNIX } from '../../gz/header.js';
 import { type Codec, ZLIB_FLUSHES } from '../../io/codec.js';
 import { hasCode } from '../../io/traits.js';
@@ -10,12 +11,12 @@ import type { StreamCodec } from '../../mem/stream-codec.js';
 import { StreamDecoder } from '../../mem/stream-decoder.js';
 import { createEncoder } from '../../mem/stream-encoder.js';
 import { levelOf } from '../zstream/deflate.js';
-import { asZlibError, tooLarge } from './errors.js';
+import { asZlibError, tooLarge, trailingJunk } from './errors.js';
 import type { CheckedOptions, Mode } from './options.js';
 
 export function codecFor(
   mode: Mode,
-  { level, strategy, windowBits, memLevel, dictionary }: CheckedOptions,
+  { level, strategy, windowBits, memLevel, dictionary, rejectGarbageAfterEnd }: CheckedOptions,
 ): StreamCodec {
   if (mode.encodes) {
     // zlib has no window of 256 bytes.
@@ -27,14 +28,19 @@ export function codecFor(
     };
     return createEncoder(mode.format, { ...options, dictionary, header: { os: UNIX } });
   }
-  const config = { ...decoderConfig(mode.format, { dictionary }), trailing: 'as-zlib' as const };
+  // A decoder that rejects garbage leaves it unread, and its caller sees that input is left over.
+  const trailing: TrailingRule = rejectGarbageAfterEnd ? 'unread' : 'as-zlib';
+  const config = { ...decoderConfig(mode.format, { dictionary }), trailing };
   // zlib often lets a match reach beyond a small window, so only the header is held to it.
   return new StreamDecoder(config, undefined, createDeframer(config, 1 << windowBits));
 }
 
 export function runSync(codec: Codec, input: Uint8Array, flush: number, maxOutputLength: number): Buffer {
+  const inputEnd = codec.totalIn + input.length;
   try {
-    return Buffer.from(runGrowing(codec, input, ZLIB_FLUSHES[flush], { bytes: maxOutputLength, advice: '' }).buffer);
+    const output = runGrowing(codec, input, ZLIB_FLUSHES[flush], { bytes: maxOutputLength, advice: '' });
+    if (codec.totalIn < inputEnd) throw trailingJunk();
+    return Buffer.from(output.buffer);
   } catch (error) {
     throw hasCode(error, 'OUTPUT_LIMIT') ? tooLarge(maxOutputLength) : asZlibError(error);
   }

@@ -12,18 +12,28 @@ export interface ResultWithInfo {
 }
 
 /** One of the `*Sync` functions. */
-export interface SyncFunction {
-  (buffer: Bytes | string, options: ZlibOptions & { info: true }): ResultWithInfo;
-  (buffer: Bytes | string, options?: ZlibOptions): Buffer;
+export interface SyncFunction<Options = ZlibOptions> {
+  (buffer: Bytes | string, options: Options & { info: true }): ResultWithInfo;
+  (buffer: Bytes | string, options?: Options): Buffer;
 }
 
 type ResultCallback<Result> = (error: Error | null, result: Result) => void;
 
 /** One of the functions that take a callback. */
-export interface CallbackFunction {
-  (buffer: Bytes | string, options: ZlibOptions & { info: true }, callback: ResultCallback<ResultWithInfo>): void;
+export interface CallbackFunction<Options = ZlibOptions> {
+  (buffer: Bytes | string, options: Options & { info: true }, callback: ResultCallback<ResultWithInfo>): void;
   (buffer: Bytes | string, callback: ResultCallback<Buffer>): void;
-  (buffer: Bytes | string, options: ZlibOptions | undefined, callback: ResultCallback<Buffer>): void;
+  (buffer: Bytes | string, options: Options | undefined, callback: ResultCallback<Buffer>): void;
+}
+
+/** One of the `create*` functions. */
+export type CreateFunction<Options = ZlibOptions> = (options?: Options) => Zlib;
+
+export function createFunction(Class: ZlibClass): CreateFunction {
+  // Programs write `new zlib.createGzip()`, which an arrow function would refuse.
+  return function create(options?: ZlibOptions): Zlib {
+    return new Class(options);
+  };
 }
 
 export function syncFunction(Class: ZlibClass): SyncFunction {

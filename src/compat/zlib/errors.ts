@@ -54,6 +54,12 @@ export function outOfRange(name: string, expected: string, value: number): Range
   return Object.assign(new RangeError(message), { code: 'ERR_OUT_OF_RANGE' });
 }
 
+export function trailingJunk(): TypeError {
+  return Object.assign(new TypeError('Trailing junk found after the end of the compressed stream'), {
+    code: 'ERR_TRAILING_JUNK_AFTER_STREAM_END',
+  });
+}
+
 export function tooLarge(limit: number): RangeError {
   return Object.assign(new RangeError(`Cannot create a Buffer larger than ${limit} bytes`), {
     code: 'ERR_BUFFER_TOO_LARGE',

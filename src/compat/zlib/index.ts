@@ -1,11 +1,56 @@
 import * as api from './api.js';
 import * as values from './constants.js';
+import { type HostConstants, hostConstants, type HostFormats, hostFormats } from './host.js';
 
 export * from './api.js';
 export * from './constants.js';
 export type { ZlibOptions } from './options.js';
 export type { Zlib } from './stream.js';
 
-/** All of the above, for `import zlib from 'zlib'`. */
-const zlib: typeof api & typeof values = { ...api, ...values };
+/** node:zlib's, with those of Brotli and Zstandard if the host has them. */
+export const constants: Readonly<typeof values & HostConstants> = Object.freeze({ ...values, ...hostConstants });
+
+/** The host's stream that writes Brotli, if it has one. */
+export const BrotliCompress: HostFormats['BrotliCompress'] = hostFormats.BrotliCompress;
+/** `new BrotliCompress(options)`. */
+export const createBrotliCompress: HostFormats['createBrotliCompress'] = hostFormats.createBrotliCompress;
+/** Runs a whole buffer through `BrotliCompress`. */
+export const brotliCompress: HostFormats['brotliCompress'] = hostFormats.brotliCompress;
+/** The same at once. */
+export const brotliCompressSync: HostFormats['brotliCompressSync'] = hostFormats.brotliCompressSync;
+
+/** The host's stream that reads Brotli, if it has one. */
+export const BrotliDecompress: HostFormats['BrotliDecompress'] = hostFormats.BrotliDecompress;
+/** `new BrotliDecompress(options)`. */
+export const createBrotliDecompress: HostFormats['createBrotliDecompress'] = hostFormats.createBrotliDecompress;
+/** Runs a whole buffer through `BrotliDecompress`. */
+export const brotliDecompress: HostFormats['brotliDecompress'] = hostFormats.brotliDecompress;
+/** The same at once. */
+export const brotliDecompressSync: HostFormats['brotliDecompressSync'] = hostFormats.brotliDecompressSync;
+
+/** The host's stream that writes Zstandard, if it has one. */
+export const ZstdCompress: HostFormats['ZstdCompress'] = hostFormats.ZstdCompress;
+/** `new ZstdCompress(options)`. */
+export const createZstdCompress: HostFormats['createZstdCompress'] = hostFormats.createZstdCompress;
+/** Runs a whole buffer through `ZstdCompress`. */
+export const zstdCompress: HostFormats['zstdCompress'] = hostFormats.zstdCompress;
+/** The same at once. */
+export const zstdCompressSync: HostFormats['zstdCompressSync'] = hostFormats.zstdCompressSync;
+
+/** The host's stream that reads Zstandard, if it has one. */
+export const ZstdDecompress: HostFormats['ZstdDecompress'] = hostFormats.ZstdDecompress;
+/** `new ZstdDecompress(options)`. */
+export const createZstdDecompress: HostFormats['createZstdDecompress'] = hostFormats.createZstdDecompress;
+/** Runs a whole buffer through `ZstdDecompress`. */
+export const zstdDecompress: HostFormats['zstdDecompress'] = hostFormats.zstdDecompress;
+/** The same at once. */
+export const zstdDecompressSync: HostFormats['zstdDecompressSync'] = hostFormats.zstdDecompressSync;
+
+/** All of the above, for `import zlib from 'zlib'`. What the host lacks is no key of it. */
+const zlib: typeof api & typeof values & HostFormats & { constants: typeof constants } = {
+  ...api,
+  ...values,
+  ...hostFormats,
+  constants,
+};
 export default zlib;

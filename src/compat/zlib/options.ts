@@ -19,18 +19,17 @@ export interface ZlibOptions extends Omit<TransformOptions, 'flush'> {
   info?: boolean;
   /** Limits the result of a convenience function. */
   maxOutputLength?: number;
+  /** Makes any byte after the first stream or gzip member an error. */
+  rejectGarbageAfterEnd?: boolean;
 }
 
 /** What one of the seven classes does. */
 export type Mode = { encodes: true; format: Format } | { encodes: false; format: DecoderFormat };
 
-export type CheckedOptions = Required<
-  Pick<
-    ZlibOptions,
-    'flush' | 'finishFlush' | 'chunkSize' | 'windowBits' | 'level' | 'memLevel' | 'strategy' | 'maxOutputLength'
-  >
-> &
-  Pick<ZlibOptions, 'dictionary'>;
+type NumericOption =
+  'flush' | 'finishFlush' | 'chunkSize' | 'windowBits' | 'level' | 'memLevel' | 'strategy' | 'maxOutputLength';
+
+export type CheckedOptions = Record<NumericOption, number> & Pick<ZlibOptions, 'dictionary' | 'rejectGarbageAfterEnd'>;
 
 /** Read once, as node:zlib does. */
 const MAX_BUFFER_LENGTH: number = kMaxLength;
@@ -59,11 +58,13 @@ export function numberIn(value: number | undefined, name: string, min: number, m
 
 export function checkZlibOptions({ encodes, format }: Mode, given: ZlibOptions | undefined): CheckedOptions {
   const options = given || {};
-  const get = (name: Exclude<keyof CheckedOptions, 'dictionary'>, min: number, max: number, fallback: number): number =>
+  const get = (name: NumericOption, min: number, max: number, fallback: number): number =>
     numberIn(options[name], `options.${name}`, min, max, fallback);
   const takesHeaderWindow = !encodes && format !== 'raw' && (options.windowBits ?? 0) === 0;
   const minWindowBits = Z.Z_MIN_WINDOWBITS + (encodes && format === 'gzip' ? 1 : 0);
-  const { dictionary } = options;
+  const { dictionary, rejectGarbageAfterEnd = false } = options;
+  if (typeof rejectGarbageAfterEnd !== 'boolean')
+    throw invalidType('options.rejectGarbageAfterEnd', 'of type boolean', rejectGarbageAfterEnd);
   if (dictionary !== undefined && !isBinary(dictionary))
     throw invalidType('options.dictionary', BINARY_TYPES, dictionary);
   return {
@@ -78,5 +79,6 @@ export function checkZlibOptions({ encodes, format }: Mode, given: ZlibOptions |
     finishFlush: get('finishFlush', Z.Z_NO_FLUSH, Z.Z_BLOCK, Z.Z_FINISH),
     maxOutputLength: get('maxOutputLength', 1, MAX_BUFFER_LENGTH, MAX_BUFFER_LENGTH),
     dictionary: format === 'gzip' ? undefined : dictionary,
+    rejectGarbageAfterEnd: rejectGarbageAfterEnd && !encodes,
   };
 }

@@ -1,30 +1,14 @@
 import { Buffer } from 'buffer';
 import { finished, Transform } from 'stream';
 import * as Z from './constants.js';
-import { ignore } from '../../stream/event-loop.js';
-import { type Settings, settingsFor, STRATEGIES } from '../../deflate/encode/levels.js';
 import { toBytes } from '../../io/arguments.js';
-import { type Codec, Flush, transfer, ZLIB_FLUSHES } from '../../io/codec.js';
-import { BYTES_ONLY, type Callback, TransformDriver } from '../../stream/node/driver.js';
-import { levelOf } from '../zstream/deflate.js';
+import { type Flush, ZLIB_FLUSHES } from '../../io/codec.js';
+import { hasCode } from '../../io/traits.js';
+import { BYTES_ONLY, type Callback, type DriverOptions, TransformDriver } from '../../stream/node/driver.js';
 import { codecFor, runSync } from './codecs.js';
-import { asZlibError } from './errors.js';
-import { checkZlibOptions, type Mode, numberIn, type ZlibOptions } from './options.js';
-
-/** node:zlib's binding, as far as pngjs and minizlib reach into it. */
-interface Handle {
-  close(): void;
-  /** Returns how much of the input and of the output is left. */
-  writeSync(
-    flush: number,
-    input: Uint8Array,
-    inputStart: number,
-    inputLength: number,
-    output: Uint8Array,
-    outputStart: number,
-    outputLength: number,
-  ): number[];
-}
+import { asZlibError, trailingJunk } from './errors.js';
+import { Handle } from './handle.js';
+import { type CheckedOptions, checkZlibOptions, type Mode, numberIn, type ZlibOptions } from './options.js';
 
 /**
  * The methods of node:zlib's streams. Their constructors can be called without `new` and on an existing object, which
@@ -33,6 +17,8 @@ interface Handle {
 export abstract class Zlib extends Transform {
   /** @internal */
   declare driver: TransformDriver;
+  /** @internal Made when `_outBuffer` is first read. Our own output does not go through it. */
+  declare outBuffer: Buffer | undefined;
   /** @internal These have node:zlib's names, because packages use them. */
   declare _handle: Handle | null;
   /** @internal */
@@ -41,6 +27,8 @@ export abstract class Zlib extends Transform {
   declare _strategy: number;
   /** @internal */
   declare _chunkSize: number;
+  /** @internal */
+  declare _defaultFlushFlag: number;
   /** @internal */
   declare _finishFlushFlag: number;
   /** @internal */
@@ -51,9 +39,17 @@ export abstract class Zlib extends Transform {
     return this.driver.bytesWritten;
   }
 
+  set bytesWritten(count: number) {
+    this.driver.bytesWritten = count;
+  }
+
   /** An older name for `bytesWritten`. */
   get bytesRead(): number {
     return this.bytesWritten;
+  }
+
+  set bytesRead(count: number) {
+    this.bytesWritten = count;
   }
 
   /** @internal */
@@ -63,7 +59,12 @@ export abstract class Zlib extends Transform {
 
   /** @internal */
   get _outBuffer(): Buffer {
-    return Buffer.alloc(this._chunkSize);
+    return (this.outBuffer ??= Buffer.alloc(this._chunkSize));
+  }
+
+  /** @internal */
+  set _outBuffer(buffer: Buffer) {
+    this.outBuffer = buffer;
   }
 
   /** The default kind is `Z_FULL_FLUSH`. */
@@ -71,24 +72,29 @@ export abstract class Zlib extends Transform {
   flush(kind?: number, callback?: () => void): void;
   flush(kind?: number | (() => void), callback?: () => void): void {
     if (typeof kind === 'function') return this.flush(undefined, kind);
-    this.flushThen(ZLIB_FLUSHES[numberIn(kind, 'kind', Z.Z_NO_FLUSH, Z.Z_BLOCK, Z.Z_FULL_FLUSH)], callback);
+    const flush = ZLIB_FLUSHES[numberIn(kind, 'kind', Z.Z_NO_FLUSH, Z.Z_BLOCK, Z.Z_FULL_FLUSH)];
+    const { ending, finished } = this.driver.writableState;
+    if (!ending) this.driver.queueFlush(flush, callback);
+    else if (callback && finished) process.nextTick(callback);
+    else if (callback) this.once('end', callback);
   }
 
   params(level: number, strategy: number, callback?: () => void): void {
     level = numberIn(level, 'level', Z.Z_MIN_LEVEL, Z.Z_MAX_LEVEL, this._level);
     strategy = numberIn(strategy, 'strategy', Z.Z_DEFAULT_STRATEGY, Z.Z_FIXED, this._strategy);
     if (level === this._level && strategy === this._strategy) return callback && process.nextTick(callback);
-    const done = (): void => {
+    // This must go through `flush`: minizlib replaces that method, to keep the flush among its own synchronous writes.
+    this.flush(Z.Z_SYNC_FLUSH, (): void => {
       if (this.destroyed) return;
+      this._handle?.params(level, strategy);
       [this._level, this._strategy] = [level, strategy];
       callback?.();
-    };
-    this.flushThen(Flush.Sync, done, settingsFor(levelOf(level), STRATEGIES[strategy]));
+    });
   }
 
   reset(): void {
     if (!this._handle) throw Object.assign(new Error('zlib binding closed'), { code: 'ERR_INTERNAL_ASSERTION' });
-    this.driver.reset();
+    this._handle.reset();
   }
 
   close(callback?: () => void): void {
@@ -96,8 +102,11 @@ export abstract class Zlib extends Transform {
     this.destroy();
   }
 
-  /** @internal */
-  _processChunk(chunk: Uint8Array, flush: number): Buffer {
+  /** @internal With a callback the output is pushed, and without one it is returned. */
+  _processChunk(chunk: Uint8Array, flush: number, callback?: Callback): Buffer | void {
+    if (typeof callback === 'function') return this.driver.write(chunk, callback, ZLIB_FLUSHES[flush]);
+    // node:zlib counts each synchronous call by itself.
+    this.bytesWritten = 0;
     return runSync(this.driver.codec, toBytes(chunk, 'chunk'), flush, this._maxOutputLength);
   }
 
@@ -110,8 +119,9 @@ export abstract class Zlib extends Transform {
     callback();
   }
 
+  /** A subclass that overrides `_transform` sees the end as an empty chunk. */
   override _flush(callback: Callback): void {
-    this.driver.finish(callback);
+    this._transform(Buffer.alloc(0), '', callback);
   }
 
   override _read(size: number): void {
@@ -124,52 +134,52 @@ export abstract class Zlib extends Transform {
     this.driver.destroy();
     callback(error);
   }
-
-  private flushThen(flush: Flush, callback: (() => void) | undefined, settings?: Settings): void {
-    const { ending, finished } = this.driver.writableState;
-    if (!ending) this.driver.queueFlush(flush, callback, settings);
-    else if (callback && finished) process.nextTick(callback);
-    else if (callback) this.once('end', callback);
-  }
 }
 
-function handleOf(codec: Codec): Handle {
-  return {
-    close: ignore,
-    writeSync(flush, input, inputStart, inputLength, output, outputStart, outputLength): number[] {
-      const io = transfer(
-        toBytes(input, 'input').subarray(inputStart, inputStart + inputLength),
-        toBytes(output, 'output').subarray(outputStart, outputStart + outputLength),
-      );
-      try {
-        codec.run(io, ZLIB_FLUSHES[flush]);
-      } catch (error) {
-        throw asZlibError(error);
-      }
-      return [inputLength - io.read, outputLength - io.written];
-    },
-  };
+/** How node:zlib's streams work. The flushes are read from the stream each time, because packages assign to them. */
+class StreamRules implements DriverOptions {
+  readonly buffers: BufferConstructor = Buffer;
+  readonly leavesListenersUncaught: boolean = true;
+  readonly chunkSize: number;
+
+  constructor(
+    private readonly stream: Zlib,
+    private readonly options: CheckedOptions,
+  ) {
+    this.chunkSize = options.chunkSize;
+  }
+
+  get flush(): Flush {
+    return ZLIB_FLUSHES[this.stream._defaultFlushFlag];
+  }
+
+  get finishFlush(): Flush {
+    return ZLIB_FLUSHES[this.stream._finishFlushFlag];
+  }
+
+  fail(error: Error, callback: Callback): void {
+    const isJunk = this.options.rejectGarbageAfterEnd && hasCode(error, 'FINISHED');
+    const failure = isJunk ? trailingJunk() : asZlibError(error);
+    this.stream.destroy(failure);
+    // After any other error the write's callback is never called. ws relies on that.
+    if (isJunk) callback(failure);
+  }
 }
 
 function initialise(stream: Zlib, mode: Mode, given: ZlibOptions | undefined): void {
   const options = checkZlibOptions(mode, given);
-  const { chunkSize, flush, finishFlush } = options;
-  const codec = codecFor(mode, options);
+  const driver = new TransformDriver(stream, codecFor(mode, options), new StreamRules(stream, options));
+  const handle = new Handle(driver);
   Object.assign(stream, {
-    driver: new TransformDriver(stream, codec, {
-      flush: ZLIB_FLUSHES[flush],
-      finishFlush: ZLIB_FLUSHES[finishFlush],
-      chunkSize,
-      buffers: Buffer,
-      // The write's callback is never called. ws relies on that.
-      fail: (error): void => void stream.destroy(asZlibError(error)),
-    }),
-    _handle: handleOf(codec),
+    driver,
+    _handle: handle,
+    _writeState: handle.writeState,
     _level: options.level,
     _strategy: options.strategy,
-    _chunkSize: chunkSize,
+    _chunkSize: options.chunkSize,
     _outOffset: 0,
-    _finishFlushFlag: finishFlush,
+    _defaultFlushFlag: options.flush,
+    _finishFlushFlag: options.finishFlush,
     _maxOutputLength: options.maxOutputLength,
   });
   Transform.call(stream, {
@@ -196,5 +206,6 @@ export function defineClass(name: string, mode: Mode): ZlibClass {
     return stream;
   }
   Object.setPrototypeOf(construct.prototype, Zlib.prototype);
+  Object.setPrototypeOf(construct, Zlib);
   return Object.defineProperties(construct, { name: { value: name }, mode: { value: mode } }) as ZlibClass;
 }
