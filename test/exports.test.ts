@@ -35,7 +35,7 @@ const EXPORTS = {
     inflateInit_ inflateMark inflatePrime inflateReset inflateReset2 inflateResetKeep inflateSetDictionary
     inflateSync inflateSyncPoint inflateValidate uncompress uncompress2 zError zlibVersion`,
   './worker': 'registerTasks',
-  './seek': 'BgzipStream GzIndex bgzip buildIndex httpSource openBgzf openGzip',
+  './seek': 'BgzipStream GzIndex bgzip buildIndex httpSource openBgzf openGzip recover',
   './native': 'backend decompress deflateRaw gunzip gzip inflateRaw unzlib zlib',
 };
 

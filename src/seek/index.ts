@@ -7,6 +7,7 @@ export type { IndexOptions } from './config.js';
 export { type HttpSource, httpSource, type HttpSourceOptions } from './http/source.js';
 export { buildIndex } from './indexes/build.js';
 export { GzIndex } from './indexes/gz-index.js';
+export { recover, type RecoveredPiece, type RecoverOptions } from './recover/recover.js';
 export type { RandomSource } from '../io/traits.js';
 export type { SeekSource } from './source.js';
 export type { Span } from './span.js';

@@ -150,6 +150,15 @@ const seek = [
     run: (open, input, options) => open(input, options).then((file) => file.chunksVirtual()),
   }),
   rows('./seek', {
+    of: { recover: 'gzip bgzf' },
+    takes: `${LIMITS} signal onProgress colour`,
+    givesChunks: true,
+    differences: [differs.DAMAGE_IS_NO_ERROR],
+    async *run(recover, input, options) {
+      for await (const { bytes } of recover(input, options)) if (bytes.length) yield bytes;
+    },
+  }),
+  rows('./seek', {
     of: { buildIndex: 'gzip bgzf' },
     takes: SEEK,
     differences: RANDOM_ACCESS,

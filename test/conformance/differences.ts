@@ -26,6 +26,15 @@ export const NEEDS_END_MARKER = {
     lacksEndMarker && options?.requireEnd !== false && { bytes, orFewer: true, error: 'TRUNCATED' },
 };
 
+export const DAMAGE_IS_NO_ERROR = {
+  reason: 'Recovery gives what comes before a fault, and whatever it can decode after it.',
+  instead({ bytes, error }, { name, sample: { data } }) {
+    if (/then a good member/.test(name)) return { bytes: join(data, data) };
+    if (/a bad header/.test(name)) return { bytes: data };
+    return isFault(error) && error !== 'OUTPUT_LIMIT' && { bytes };
+  },
+};
+
 export const INDEX_MUST_FIT = {
   reason: 'An index of the file as it once was may be refused, in place of reading the file as it is.',
   instead: (expected, { outdatesIndex }) => outdatesIndex && orBadIndex(expected),

@@ -1,0 +1,140 @@
+import type { DecoderConfig } from '../../frame/decoder.js';
+import { checkLimit, NO_LIMIT, roomUnder } from '../../frame/limit.js';
+import type { InflateOptions } from '../../frame/options.js';
+import { checkInteger, checkObject, type OwnedBytes } from '../../io/arguments.js';
+import { FlateError } from '../../io/error.js';
+import { StreamDecoder } from '../../mem/stream-decoder.js';
+import { ProgressMeter, type ProgressOption } from '../../stream/progress.js';
+import { seekConfig } from '../config.js';
+import { CheckedSource, type SeekSource } from '../source.js';
+import { filledPagesOf, pagesOf } from './pages.js';
+import { Reader } from './reader.js';
+import { RunFinder } from './runs.js';
+import { Ending, type Run } from './survey.js';
+
+/** For `recover`. */
+export interface RecoverOptions extends ProgressOption, Pick<InflateOptions, 'maxOutput'> {
+  /** The byte that stands for each one that was copied from lost history. Default 0. */
+  fill?: number;
+  signal?: AbortSignal;
+}
+
+/** Some of the data of a damaged file. */
+export interface RecoveredPiece {
+  /** Empty if the piece only tells of damage, such as bytes that were passed over at the end of the source. */
+  bytes: OwnedBytes;
+  /** True only if it belongs to a member that is whole, and has passed its CRC and size. */
+  verified: boolean;
+  /** Where in the source its run began. A run is all that decodes from one member's start, or from one block on. */
+  offset: number;
+  /** How many bytes of the source were passed over just before it. */
+  skipped: number;
+  /** How many of its bytes were copied from history that is lost, and so hold `fill`. */
+  unknown: number;
+}
+
+type Pieces = AsyncGenerator<RecoveredPiece, void, undefined>;
+type Page = Pick<RecoveredPiece, 'bytes' | 'unknown'>;
+
+const PAGE_LENGTH: number = 1 << 17;
+
+/** One call of `recover`. */
+class Recovery {
+  private readonly page: Uint8Array = new Uint8Array(PAGE_LENGTH);
+  private readonly reader: Reader;
+  /** How far the source has been read at all, and how far the pieces so far account for it. */
+  private furthestRead: number = 0;
+  private covered: number = 0;
+  private written: number = 0;
+
+  constructor(
+    private readonly source: CheckedSource,
+    private readonly config: DecoderConfig,
+    private readonly fill: number,
+    private readonly meter: ProgressMeter,
+  ) {
+    this.reader = new Reader(source, (position) => {
+      meter.report((this.furthestRead = Math.max(this.furthestRead, position)), this.written);
+    });
+  }
+
+  async *pieces(): Pieces {
+    const { reader, config } = this;
+    const configNow = (): DecoderConfig => ({
+      ...config,
+      limit: { ...config.limit, bytes: roomUnder(config.limit, this.written) },
+    });
+    const runs = new RunFinder(reader, configNow, this.page);
+    try {
+      for (let run = await runs.firstFrom(0); run;) {
+        const intruder = await runs.intruderIn(run);
+        yield* this.deliver(run, intruder ? Math.ceil(intruder.bit / 8) : run.end);
+        run = intruder ?? (await runs.firstFrom(run.end));
+      }
+      const skipped = reader.size - this.covered;
+      if (skipped) yield { bytes: new Uint8Array(0), verified: false, offset: reader.size, skipped, unknown: 0 };
+      this.meter.report(reader.size, this.written);
+    } finally {
+      await reader.close();
+    }
+  }
+
+  /** Yields what `run` decodes to, up to the byte `end` of the source. */
+  private async *deliver(run: Run, end: number): Pieces {
+    const { limit } = this.config;
+    const offset = Math.floor(run.bit / 8);
+    const verified = run.ending === Ending.Verified;
+    let skipped = Math.max(offset - this.covered, 0);
+    let hasTold = verified && !skipped;
+    this.covered = end;
+    for await (const page of this.pagesOfRun(run, end)) {
+      const room = roomUnder(limit, this.written);
+      const bytes = page.bytes.length <= room ? page.bytes : page.bytes.slice(0, room);
+      if (bytes.length) {
+        yield { bytes, verified, offset, skipped, unknown: page.unknown };
+        [skipped, hasTold] = [0, true];
+        this.source.throwIfAborted();
+      }
+      checkLimit(limit, (this.written += page.bytes.length), end);
+    }
+    if (!hasTold) yield { bytes: new Uint8Array(0), verified, offset, skipped, unknown: 0 };
+  }
+
+  private async *pagesOfRun(
+    { bit, isMember, ending, pages, sums }: Run,
+    end: number,
+  ): AsyncGenerator<Page, void, undefined> {
+    const offset = Math.floor(bit / 8);
+    if (!isMember)
+      return yield* filledPagesOf(
+        this.reader.slices(offset, end),
+        bit % 8,
+        this.fill,
+        roomUnder(this.config.limit, this.written),
+      );
+    if (pages && ending === Ending.Verified) return yield* pages.map((bytes) => ({ bytes, unknown: 0 }));
+    const decoder = new StreamDecoder({ ...this.config, limit: NO_LIMIT });
+    let count = 0;
+    for await (const filled of pagesOf(decoder, this.reader.slices(offset, end), this.page)) {
+      if (ending === Ending.Verified && decoder.framing?.checksum !== sums[count++]) {
+        throw new FlateError('BAD_SOURCE', 'the file changed while it was read: try again', offset + decoder.totalIn);
+      }
+      yield { bytes: new Uint8Array(filled), unknown: 0 };
+    }
+  }
+}
+
+/**
+ * Yields all that can still be decoded from damaged gzip, in order and in bounded memory, and says of each piece how far
+ * it can be trusted. Damage is never an error.
+ *
+ * @example
+ * for await (const { bytes, verified } of recover(fileSource('backup.tar.gz'))) save(bytes, verified);
+ */
+export async function* recover(source: SeekSource, options: RecoverOptions = {}): Pieces {
+  const { decoder } = seekConfig(checkObject(options, 'options'));
+  const fill = checkInteger(options.fill ?? 0, 'fill', 0, 0xff);
+  const checked = await CheckedSource.open(source, options.signal);
+  const meter = new ProgressMeter(options, checked.size);
+  yield* new Recovery(checked, { ...decoder, trailing: 'unread' }, fill, meter).pieces();
+}
