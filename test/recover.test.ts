@@ -1,5 +1,6 @@
 import nodeZlib from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { gunzip, inflateRaw } from '../src/index.js';
 import { StreamDecoder } from '../src/mem/stream-decoder.js';
 import { bgzip, recover } from '../src/seek/index.js';
 import { rejectionOf } from './support/async.js';
@@ -16,6 +17,13 @@ test('sound files are verified whole, and an empty one gives nothing', async () 
   expect(await runsOf(concat(packed, gzip(''), packed))).toEqual([whole(text, 0), whole(text, 2 * 10 + packed.length)]);
   expect(concat(...(await runsOf(bgzip(text))).filter((run) => run.verified).map(({ bytes }) => bytes))).toEqual(text);
   expect(await runsOf(EMPTY)).toEqual([]);
+});
+
+test('errors for damaged gzip point here, and others do not', () => {
+  for (const file of [packed.with(-5, packed.at(-5) ^ 1), packed.with(10, 7)])
+    expect(() => gunzip(file)).toThrow('recover in flate2-ts/seek');
+  expect(() => gunzip(packed, { maxOutput: 9 })).toThrow(/maxOutput$/);
+  expect(() => inflateRaw(Uint8Array.of(7))).toThrow(/^invalid block type$/);
 });
 
 test('bytes that are no gzip are counted, wherever they are', async () => {

@@ -46,12 +46,14 @@ export const enum Phase {
   End,
 }
 
+export const RECOVERY_HINT: string = ': recover in flate2-ts/seek reads on';
+
 const enum Trailer {
   WordLength = 4,
 }
 
 /** The one decoder: header, body, trailer and what follows, for whichever format `frame` reads. */
-export class Decoder<Frame extends Deframer = Deframer> {
+export class Decoder<Frame extends Deframer = Deframer, Body extends Inflater = Inflater> {
   protected consumed: number = 0;
   protected produced: number = 0;
   protected phase: Phase = Phase.Header;
@@ -71,7 +73,7 @@ export class Decoder<Frame extends Deframer = Deframer> {
   constructor(
     protected frame: Frame,
     protected readonly config: DecoderConfig,
-    protected inflater: Inflater,
+    protected inflater: Body,
   ) {
     this.verifies = config.verify;
     this.gap = new Gap(config.trailing);
@@ -132,7 +134,7 @@ export class Decoder<Frame extends Deframer = Deframer> {
   }
 
   /** A decoder that lasts lets go of its history here. */
-  protected endBody(): void {}
+  protected endBody?(): void;
 
   protected openGap(start: number): void {
     this.gapStart = start;
@@ -170,7 +172,7 @@ export class Decoder<Frame extends Deframer = Deframer> {
           }
           if (stop === Stop.End) {
             this.phase = Phase.Trailer;
-            this.endBody();
+            this.endBody?.();
           } else if (stop !== Stop.NeedOutput || io.written === outputEnd) return stop;
           break;
         }
@@ -222,7 +224,8 @@ export class Decoder<Frame extends Deframer = Deframer> {
     const hint = isInDoubt
       ? wrongFormatHint(this.signature, format, isGuess || (code === 'BAD_HEADER' && offset < 3))
       : '';
-    const error = new FlateError(code, message + hint, offset);
+    const isRecoverable = format === 'gzip' && (code === 'BAD_DATA' || code === 'BAD_CHECKSUM');
+    const error = new FlateError(code, message + (hint || (isRecoverable ? RECOVERY_HINT : '')), offset);
     if (dictionaryId === undefined) this.failure = error;
     else error.dictionaryId = dictionaryId;
     this.isRunning = false;

@@ -68,7 +68,7 @@ export class GzHeaderParser {
     Offset.Optional,
   ];
   /** The fields as users see them, once someone has asked. */
-  described: object | undefined = undefined;
+  described?: object;
 
   /** With `afterMagic`, the first two bytes have been read and checked elsewhere. */
   constructor(afterMagic: boolean) {

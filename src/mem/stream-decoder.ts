@@ -2,7 +2,7 @@ import { Adler, updateAdler32 } from '../checksum/adler32.js';
 import { Pause, State } from '../deflate/decode/block-decoder.js';
 import { appendHistory, historyOf } from '../deflate/decode/history.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
-import { createStreamInflater } from '../deflate/decode/stream-inflater.js';
+import { createStreamInflater, type StreamInflater } from '../deflate/decode/stream-inflater.js';
 import type { Allocator } from '../deflate/slab.js';
 import { Decoder, type DecoderConfig, Phase } from '../frame/decoder.js';
 import { roomUnder } from '../frame/limit.js';
@@ -26,7 +26,7 @@ export type BlockProgress = Readonly<
  * A decoder whose stream lasts from call to call. Random access, the threads and zlib's API steer it through the
  * operations here, and can write to none of its fields.
  */
-export class StreamDecoder extends Decoder<AnyDeframer> implements Codec {
+export class StreamDecoder extends Decoder<AnyDeframer, StreamInflater> implements Codec {
   private keepsMemory: boolean = false;
   private stream: Lifetime = { isOver: false };
   /** With `pauseAtBlockFrom`: the first bit of input at which to pause. */

@@ -48,7 +48,7 @@ export const CODE_NO_DATA = {
   './thread for browsers': `${THREAD_SETUP} gunzipFile gzipFile`,
   './zstream': `GZheader ZStream adler32* crc32* zError zlibVersion *Bound *Copy *Dictionary *End *Header *Init* *Prime *Reset*
     deflateParams deflatePending deflateTune inflateMark inflateSync* inflateValidate`,
-  './seek': 'GzIndex',
+  './seek': 'GzIndex httpSource',
   // Brotli and Zstandard are the host's own functions.
   './compat/zlib': 'crc32 *rotli* *stdCompress* *stdDecompress*',
   './compat/pako': 'GZheader *Header',

@@ -7,8 +7,6 @@ import { BlockDecoder } from './block-decoder.js';
  * while no other decoder uses that workspace.
  */
 export class Inflater extends BlockDecoder {
-  /** How far the history has slid in all. */
-  protected slid: number = 0;
   /** The latest output, as it lies in the workspace. */
   decoded: Uint8Array = NO_BYTES;
 
@@ -32,14 +30,9 @@ export class Inflater extends BlockDecoder {
     this.workspace.admit(this as Tenant);
     if (this.outputPos + count > outputEnd) {
       output.copyWithin(0, this.outputPos - this.windowSize, this.outputPos);
-      this.slid += this.outputPos - this.windowSize;
+
       this.outputPos = this.windowSize;
     }
     return this.outputPos;
-  }
-
-  /** Lets go of the history. Only a reset may follow. */
-  release(): void {
-    this.outputPos = 0;
   }
 }

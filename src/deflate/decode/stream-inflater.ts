@@ -8,14 +8,32 @@ import { DecoderMemory, Windows } from './loops/memory.js';
 import { DecoderWorkspace, sharedDecoderWorkspace } from './loops/workspace.js';
 import { restoreCells } from './restart.js';
 
+/** An inflater whose stream lasts from call to call. This one needs a workspace of its own. */
+export class StreamInflater extends Inflater {
+  /** Lets go of the history. Only a reset may follow. */
+  release(): void {
+    this.outputPos = 0;
+  }
+}
+
 /** Keeps its history and tables while other decoders use the shared workspace. Until then it needs no memory. */
-class SharingInflater extends Inflater implements Tenant {
+class SharingInflater extends StreamInflater implements Tenant {
+  /** How far the history has slid in all. */
+  private slid: number = 0;
   private history: Parked | undefined = undefined;
   private cells: Int32Array | undefined = undefined;
 
   override reset(): void {
     super.reset();
     this.history = this.cells = undefined;
+  }
+
+  override makeRoom(count: number): number {
+    this.workspace.admit(this);
+    const before = this.outputPos;
+    const after = super.makeRoom(count);
+    this.slid += before - after;
+    return after;
   }
 
   override release(): void {
@@ -50,10 +68,10 @@ function memoryLayout(windowSize: number): Layout<DecoderMemory> {
   return (slab) => new DecoderMemory(slab, windowSize, Windows.Own);
 }
 
-/** An inflater whose stream lasts from call to call. With an allocator it touches no other memory. */
-export function createStreamInflater(windowSize: number, allocator: Allocator | undefined): Inflater {
+/** With an allocator, the inflater touches no other memory. */
+export function createStreamInflater(windowSize: number, allocator: Allocator | undefined): StreamInflater {
   return allocator
-    ? new Inflater(new DecoderWorkspace(allocate(memoryLayout(windowSize), allocator)), windowSize)
+    ? new StreamInflater(new DecoderWorkspace(allocate(memoryLayout(windowSize), allocator)), windowSize)
     : new SharingInflater(sharedDecoderWorkspace(), windowSize);
 }
 

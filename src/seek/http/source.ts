@@ -2,6 +2,7 @@ import { checkFunction, checkInteger, checkObject, wrongType } from '../../io/ar
 import type { RandomSource } from '../../io/traits.js';
 import { type HttpConfig, HttpFile } from './file.js';
 
+/** For `httpSource`. */
 export interface HttpSourceOptions {
   /** Sent with every request. `Range` and `Accept-Encoding` are the source's own. */
   headers?: RequestInit['headers'];
