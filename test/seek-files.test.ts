@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { bgzip, buildIndex, GzIndex, openBgzf, openGzip } from '../src/seek/index.js';
 import { fileSource } from '../src/stream/node/index.js';
@@ -167,6 +167,20 @@ describe('BGZF', () => {
       expect(await drain(file.chunksVirtual())).toEqual({ output: utf8('first') });
       expect(await codeOf(file.readVirtual(0n, at(first.length, 1)))).toBe('TRUNCATED');
       for (const open of [openGzip, openBgzf, buildIndex]) expect(await codeOf(open(cut))).toBe('TRUNCATED');
+    }
+  });
+
+  test('that is cut ends under gunzipParallel as in streaming, with or without the index of all of it', async () => {
+    const data = noise(200_000);
+    const whole = bgzip(data);
+    const [, , [position, size]] = blocksOf(whole);
+    for (const index of [undefined, await buildIndex(whole)]) {
+      const decode = (length) => drain(gunzipParallel(whole.subarray(0, length), { index, requireEnd: false }));
+      expect(await decode(position)).toEqual({ output: data.subarray(0, size) });
+      const { output, error } = await decode(position + 1000);
+      const streamed = gunzipSync(whole.subarray(0, position + 1000), { finishFlush: constants.Z_SYNC_FLUSH });
+      expect(streamed.equals(output)).toBe(true);
+      expect(error).toMatchObject({ code: 'TRUNCATED', offset: position + 1000 });
     }
   });
 

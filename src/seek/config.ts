@@ -8,7 +8,10 @@ import type { ProgressOption } from '../stream/progress.js';
 
 /** For the calls that read BGZF. */
 export interface BgzfReadOptions {
-  /** `false` accepts BGZF without its end marker, which has probably been cut between two blocks. */
+  /**
+   * `false` accepts BGZF without its end marker, which has probably been cut. If the cut is inside a block, random access
+   * takes the blocks before it, and `gunzipParallel` ends with `TRUNCATED` as streaming does.
+   */
   requireEnd?: boolean;
 }
 

@@ -34,7 +34,7 @@ export async function* runGunzipParallel(
   const source = await CheckedSource.open(given, options.signal);
   const meter = new ProgressMeter(options, source.size);
   // BGZF says more in its blocks than its index does, so that is only checked.
-  const points = options.index === undefined ? undefined : await fitIndex(source, options.index);
+  const points = options.index === undefined ? undefined : await fitIndex(source, options.index, requireEnd);
   const table = points && hasWindows(points) ? SpanTable.ofGztool(source, points) : undefined;
   const decoder = new ParallelDecoder(pool, jobs, source, table, config, tuning);
   let written = 0;
