@@ -219,6 +219,20 @@ describe('BGZF', () => {
       expect([range, await codeOf(file.readVirtual(...range))]).toEqual([range, 'BAD_INDEX']);
   });
 
+  test('under openBgzf tells other data after the end marker from a cut', async () => {
+    const whole = concat(first, MARKER);
+    for (const padding of [EMPTY, new Uint8Array(512)]) {
+      for (const other of [utf8('junk'), gzipSync('plain')]) {
+        const source = concat(whole, padding, other);
+        expect(await rejectionOf(openBgzf(source))).toMatchObject({ code: 'TRAILING_DATA', offset: whole.length });
+        const file = await openBgzf(source, { requireEnd: false });
+        expect(await file.readVirtual(0n, at(first.length))).toEqual(utf8('first'));
+      }
+      for (const kept of [2, 17, 20, second.length])
+        expect(await codeOf(openBgzf(concat(whole, padding, second.subarray(0, kept))))).toBe('TRUNCATED');
+    }
+  });
+
   test('under openBgzf has a limit for each read, and must be BGZF', async () => {
     const file = await openBgzf(concat(first, second, MARKER), { maxOutput: 6 });
     for (let count = 2; count--;) expect(await file.readVirtual(0n, at(0, 5))).toEqual(utf8('first'));

@@ -88,10 +88,9 @@ export const ONLY_BLOCKS = {
 };
 
 export const GOES_BY_BLOCKS = {
-  reason:
-    'openBgzf reads one run of blocks, and takes a file whose marker is followed by more than padding for a cut one.',
+  reason: 'openBgzf reads one run of blocks, so to it a plain member after the marker is trailing data too.',
   instead({ error }, { isMixed, hasInnerPadding, sample }) {
-    if (isMixed || error === 'TRAILING_DATA') return { bytes: EMPTY, error: 'TRUNCATED' };
+    if (isMixed || error === 'TRAILING_DATA') return { bytes: EMPTY, error: 'TRAILING_DATA' };
     return hasInnerPadding && { bytes: sample.data, error: 'BAD_HEADER' };
   },
 };

@@ -1,5 +1,6 @@
 import { checkLimit, roomUnder } from '../../frame/limit.js';
 import type { InflateOptions } from '../../frame/options.js';
+import { GzipMagic } from '../../frame/signature.js';
 import { checkObject, type OwnedBytes } from '../../io/arguments.js';
 import { NO_BYTES } from '../../io/codec.js';
 import { FlateError, zlibMessage } from '../../io/error.js';
@@ -157,17 +158,28 @@ async function isOnlyPadding(source: CheckedSource, start: number, config: SeekC
   }
 }
 
-/** Whether the file ends with the marker, and perhaps with up to a block's length of padding after it. */
-async function hasEndMarker(source: CheckedSource, config: SeekConfig): Promise<boolean> {
+/** Where the last end marker ends, if no more than a block's length follows it. */
+async function findLastMarker(source: CheckedSource): Promise<number | undefined> {
   for (const length of [END_MARKER.length, END_MARKER.length + Bgzf.MaxBlockLength]) {
     const start = Math.max(source.size - length, 0);
     const tail = await source.read(start, length);
-    for (let at = tail.length - END_MARKER.length; at >= 0; at--) {
-      if (END_MARKER.every((byte, step) => tail[at + step] === byte))
-        return await isOnlyPadding(source, start + at + END_MARKER.length, config);
-    }
+    for (let at = tail.length - END_MARKER.length; at >= 0; at--)
+      if (END_MARKER.every((byte, step) => tail[at + step] === byte)) return start + at + END_MARKER.length;
   }
-  return false;
+  return undefined;
+}
+
+/** What is wrong with the end of the file, unless that is the marker and perhaps some padding. */
+async function faultOfEnd(source: CheckedSource, config: SeekConfig): Promise<FlateError | undefined> {
+  const end = await findLastMarker(source);
+  if (end === undefined) return missingEndMarker(source.size);
+  if (await isOnlyPadding(source, end, config)) return undefined;
+  const rest = await source.read(end, Bgzf.MaxBlockLength);
+  const next = rest.indexOf(GzipMagic.First);
+  // Files that were joined have markers within them, so blocks after the last one mean a cut.
+  if (next >= 0 && blockLengthOf(rest.subarray(next)) !== 0) return missingEndMarker(source.size);
+  const message = 'data that is not BGZF follows the end marker: requireEnd: false reads the blocks before it';
+  return new FlateError('TRAILING_DATA', message, end);
 }
 
 /**
@@ -181,10 +193,11 @@ export async function openBgzf(given: SeekSource, options: OpenBgzfOptions = {})
   const checked: IndexOptions = checkObject(options, 'options');
   const config = seekConfig({ ...checked, trailing: undefined });
   const source = await CheckedSource.open(given, options.signal);
-  if (!config.requireEnd || !(await hasEndMarker(source, config))) {
+  const fault = config.requireEnd ? await faultOfEnd(source, config) : undefined;
+  if (fault || !config.requireEnd) {
     if (source.size >= Bgzf.HeaderLength && !(await blockLengthAt(source, 0)))
       throw new FlateError('BAD_HEADER', 'the file is not BGZF: openGzip reads any gzip file');
-    if (config.requireEnd) throw missingEndMarker(source.size);
+    if (fault) throw fault;
   }
   source.throwIfAborted();
   return new BgzfFile(source, config);
