@@ -86,6 +86,16 @@ describe('replies', () => {
     ]);
   });
 
+  test('a part with status 200 and no Content-Range is not taken for a whole file', async () => {
+    const { url } = await serve((_, reply) => hidden({ ...reply, status: 200 }));
+    expect(await rejectionOf(open(url))).toMatchObject({
+      code: 'BAD_SOURCE',
+      message: expect.stringContaining('no Content-Range'),
+    });
+    const short = await serve(() => withLength({ status: 200, body: file.subarray(0, 2) }));
+    expect((await open(short.url)).size).toBe(2);
+  });
+
   test('the length of a download that the server cut short is not taken for the size', async () => {
     const { url } = await serve((request) => (request.method === 'HEAD' ? { status: 403 } : hidden(capped(request))));
     await expect(open(url)).rejects.toThrow('Expose-Headers');

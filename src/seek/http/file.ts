@@ -59,6 +59,7 @@ export class HttpFile implements RandomSource {
   static async open(config: HttpConfig, signal: AbortSignal | undefined): Promise<HttpFile> {
     const file = new HttpFile(config, signal);
     file.size = (await file.sizeByRange()) ?? (await file.sizeByHead()) ?? (await file.sizeByOpenRange());
+    if (file.size === OPENING.end) await file.checkNothingFollows();
     return file;
   }
 
@@ -93,6 +94,14 @@ export class HttpFile implements RandomSource {
       // Reading the body leaves the connection fit for the next request.
       if (content.end) await readPart(body, content, OPENING);
       return content.size;
+    });
+  }
+
+  /** A server that sends a part with status 200 and no `Content-Range` makes every file look as long as the first request. */
+  private checkNothingFollows(): Promise<void> {
+    return this.request(0, rangeOf({ start: 0, end: this.size + 1 }), (response) => {
+      this.checkUnchanged(response);
+      if ((contentLengthOf(response.headers) ?? 0) > this.size) throw hiddenRange();
     });
   }
 
