@@ -73,12 +73,15 @@ describe.skipIf(lacks('tabix'))('htslib', () => {
     }
   });
 
-  test.for(['bgzip -i a', 'bgzip -@2 -i a', 'bgzip a; bgzip -r a.gz'])('indexes an empty file with %s', async (command) => {
-    const { put, get, run } = workbench();
-    put('a', new Uint8Array(0));
-    run(command);
-    expect((await openGzip(get('a.gz'), { index: GzIndex.from(get('a.gz.gzi')) })).size).toBe(0);
-  });
+  test.for(['bgzip -i a', 'bgzip -@2 -i a', 'bgzip a; bgzip -r a.gz'])(
+    'indexes an empty file with %s',
+    async (command) => {
+      const { put, get, run } = workbench();
+      put('a', new Uint8Array(0));
+      run(command);
+      expect((await openGzip(get('a.gz'), { index: GzIndex.from(get('a.gz.gzi')) })).size).toBe(0);
+    },
+  );
 
   test('indexes our sorted table, with virtual offsets that we follow', async () => {
     const { put, get, run } = workbench();
