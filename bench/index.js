@@ -20,6 +20,8 @@ const SECTIONS = {
   seek: ['seek', 'benchSeek'],
   'seek-requests': ['seek-requests', 'benchSeekRequests'],
   'seek-sizes': ['seek', 'benchSeekSizes'],
+  recover: ['recover', 'benchRecover'],
+  'slow-recovery': ['recover', 'benchSlowRecovery'],
   native: ['drop-ins', 'benchNative'],
   jszip: ['drop-ins', 'benchJszip'],
   floods: ['hostile', 'benchFloods'],
