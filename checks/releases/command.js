@@ -9,9 +9,13 @@ const COMMAND = join(import.meta.dirname, '../node_modules/.bin/flate2');
 /** A module to load first, which makes the command take some of its descriptors for terminals. */
 function pretendTerminals({ input, output, error }) {
   const code = `
+    import fs from 'node:fs';
     import tty from 'node:tty';
     import { syncBuiltinESMExports } from 'node:module';
     tty.isatty = (descriptor) => Boolean(${JSON.stringify([input, output, error])}[descriptor]);
+    const { fstatSync } = fs;
+    fs.fstatSync = (descriptor, options) =>
+      Object.assign(fstatSync(descriptor, options), tty.isatty(descriptor) && { isCharacterDevice: () => true });
     syncBuiltinESMExports();`;
   return `data:text/javascript,${encodeURIComponent(code)}`;
 }
