@@ -65,6 +65,19 @@ describe.for(releases)('what was written for release $commit', ({ commit, testCo
     expect(declarations.probes.length).toBeGreaterThanOrEqual(probeCount);
   });
 
+  test('has enough memory for a codec, if it took the size from its manual', () => {
+    const page = readFileSync(join(folder, 'docs/memory.md'), 'utf8');
+    const rows = [...page.matchAll(/^\| `(\{.*\})` +\| +([\d,]+) \| +([\d,]+) \|$/gm)];
+    expect(rows.length).toBeGreaterThan(3);
+    for (const [, options, ...sizes] of rows) {
+      const program = `
+        const { Compress, Decompress } = require('flate2-ts');
+        JSON.stringify([Compress, Decompress].map((Codec) => Codec.memoryNeeded(${options})))`;
+      const needed = JSON.parse(run(consumer, process.execPath, '--input-type=commonjs', '-p', program));
+      sizes.forEach((size, at) => expect(needed[at], options).toBeLessThanOrEqual(Number(size.replaceAll(',', ''))));
+    }
+  });
+
   test('passes its own tests', { timeout: 600_000 }, async () => {
     const exempt = exemptIn(exemptTests);
     const { status, log, tests } = await runSuite(folder, exempt);
