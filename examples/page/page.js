@@ -1,103 +1,111 @@
 import { read } from 'flate2-ts';
 import { compressAsync, decompressAsync } from 'flate2-ts/thread';
-import { drawPlot } from './plot.js';
+import { byId, element } from './dom.js';
+import { plotLevels } from './plot.js';
+import { drawParts, recoverFile } from './recovery.js';
+import { damagedSample, sample } from './samples.js';
+import { explain, sizeText } from './words.js';
 
-const SAMPLE_LENGTH = 2e6;
-
-const byId = (id) => document.getElementById(id);
-/** Names come from strangers, so they only ever go into `textContent`. */
-const withText = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
-const count = (bytes) => `${bytes.length.toLocaleString('en-US')} bytes`;
+/** Each state has its own sign, so that it can be told without colour. */
+const SIGNS = { working: '…', success: '✓', partial: '!', failure: '✕' };
+const OPTIONAL_PARTS = ['progress', 'parts', 'recover', 'download', 'header'];
 
 let current = new AbortController();
 
-function headerOf(packed) {
+/** Puts the result in a `state`, with only the optional `parts` that are named. */
+function show(state, verdict, detail, parts) {
+  byId('result').className = state;
+  byId('result').hidden = false;
+  byId('verdict').replaceChildren(element('span', { ariaHidden: 'true' }, SIGNS[state]), verdict);
+  byId('detail').textContent = detail;
+  for (const id of OPTIONAL_PARTS) byId(id).hidden = !parts.includes(id);
+  byId('result').scrollIntoView({ block: 'nearest' });
+}
+
+function fillHeader(packed) {
   const decoder = new read.GzDecoder(packed);
-  try {
-    decoder.read(new Uint8Array(1));
-  } catch {
-    // The whole decoding reports it.
-  }
-  return decoder.header;
+  decoder.read(new Uint8Array(1));
+  const { filename, comment, modified } = decoder.header;
+  const fields = { 'Original name': filename, Comment: comment, Modified: modified?.toLocaleString() };
+  const present = Object.entries(fields).filter(([, value]) => value);
+  byId('header').replaceChildren(
+    ...present.flatMap(([name, value]) => [element('dt', {}, name), element('dd', {}, value)]),
+  );
 }
 
-function showHeader(header) {
-  const fields = header && {
-    Name: header.filename,
-    Comment: header.comment,
-    Modified: header.modified?.toLocaleString(),
-    System: { 0: 'FAT', 3: 'Unix', 11: 'NTFS', 255: 'unknown' }[header.os] ?? header.os,
-    'Extra field': header.extra && count(header.extra),
-  };
-  const present = Object.entries(fields ?? {}).filter(([, value]) => value !== undefined);
-  byId('header').replaceChildren(...present.flatMap(([name, value]) => [withText('dt', name), withText('dd', value)]));
+function fillDownload(data, name) {
+  const href = URL.createObjectURL(new Blob([data], { type: 'application/octet-stream' }));
+  Object.assign(byId('download'), { href, download: name, textContent: `Download ${name}` });
 }
 
-function offer(bytes, name, label) {
-  const href = URL.createObjectURL(new Blob([bytes], { type: 'application/octet-stream' }));
-  Object.assign(byId('download'), { href, download: name, textContent: label, hidden: false });
-}
+const plainName = (name) => name.replace(/\.tgz$/i, '.tar').replace(/\.gz$/i, '') || 'data';
 
-/** Levels 10 to 12 take seconds, so the plot grows a point at a time, from a worker. */
-function plotLevels(plain, signal) {
-  const worker = new Worker('measure.js', { type: 'module' });
-  const points = [];
-  signal.addEventListener('abort', () => worker.terminate());
-  worker.onmessage = ({ data }) => {
-    points.push(data);
-    byId('figure').hidden = false;
-    drawPlot(byId('plot'), points);
-  };
-  worker.postMessage(plain.slice(0, SAMPLE_LENGTH));
-}
-
-async function convert(file, signal) {
+async function convert(file, options) {
   const input = new Uint8Array(await file.arrayBuffer());
-  signal.throwIfAborted();
-  const isGzip = (input[0] === 0x1f && input[1] === 0x8b) || file.name.endsWith('.gz');
-  const name = isGzip ? file.name.replace(/\.tgz$/, '.tar').replace(/\.gz$/, '') : `${file.name}.gz`;
-  const onProgress = ({ read, total }) => (byId('progress').value = total ? read / total : 1);
+  const isGzip = (input[0] === 0x1f && input[1] === 0x8b) || /\.t?gz$/i.test(file.name);
+  const header = { filename: file.name, mtime: new Date(file.lastModified) };
   const start = performance.now();
-  try {
-    if (isGzip) showHeader(headerOf(input));
-    const output = isGzip
-      ? await decompressAsync(input, { format: 'gzip', signal, onProgress })
-      : await compressAsync(input, {
-          header: { filename: file.name, mtime: new Date(file.lastModified) },
-          signal,
-          onProgress,
-        });
-    byId('status').textContent =
-      `${isGzip ? 'Decompressed' : 'Compressed'} ${count(input)} to ${count(output)} in ${Math.round(performance.now() - start)} ms.`;
-    if (!isGzip) showHeader(headerOf(output));
-    offer(output, name, `Download ${name}`);
-    const plain = isGzip ? output : input;
-    if (plain.length) plotLevels(plain, signal);
-  } catch (error) {
-    if (error.partial?.length)
-      offer(error.partial, `${name}.partial`, `Download the ${count(error.partial)} salvaged, unverified`);
-    throw error;
+  const output = isGzip
+    ? await decompressAsync(input, { ...options, format: 'gzip' })
+    : await compressAsync(input, { ...options, header });
+  options.signal.throwIfAborted();
+
+  const milliseconds = Math.ceil(performance.now() - start);
+  const sizes = `${sizeText(input.length)} became ${sizeText(output.length)} in ${milliseconds} ms.`;
+  if (isGzip) {
+    fillHeader(input);
+    fillDownload(output, plainName(file.name));
+    show('success', 'Decompressed', `${sizes} The data passed its check.`, ['download', 'header']);
+  } else {
+    const excuse = output.length < input.length ? '' : ' Tiny or already compressed files do not get smaller.';
+    fillDownload(output, `${file.name}.gz`);
+    show('success', 'Compressed', sizes + excuse, ['download']);
   }
+  plotLevels(isGzip ? output : input, options.signal);
 }
 
-function open(file) {
+async function salvage(file, options) {
+  const recovered = await recoverFile(file, options);
+  options.signal.throwIfAborted();
+  const { size } = recovered.data;
+  if (!size) return show('failure', 'Nothing could be recovered', 'No readable gzip data was found in it.', []);
+  drawParts(recovered);
+  fillDownload(recovered.data, `recovered-${plainName(file.name)}`);
+  const detail = `${sizeText(size)} of data was saved. Some may be missing, so keep the damaged file too.`;
+  show('partial', 'Partly recovered', detail, ['parts', 'download']);
+}
+
+/** Runs `job` on the file, in place of whatever was running. */
+async function start(job, file) {
   if (!file) return;
   current.abort();
   const { signal } = (current = new AbortController());
   URL.revokeObjectURL(byId('download').href);
-  for (const id of ['status', 'error', 'header']) byId(id).replaceChildren();
-  byId('download').hidden = byId('figure').hidden = true;
-  byId('result').hidden = false;
+  byId('levels').hidden = true;
   byId('name').textContent = file.name;
   byId('progress').value = 0;
-  convert(file, signal).catch(({ name, code = name, message, offset }) => {
-    if (!signal.aborted) byId('error').textContent = `${code}: ${message}${offset ? ` (at byte ${offset})` : ''}`;
-  });
+  byId('recover').onclick = () => start(salvage, file);
+  show('working', 'Working', '', ['progress']);
+  const onProgress = ({ read, total }) => (byId('progress').value = total ? read / total : 1);
+  try {
+    await job(file, { signal, onProgress });
+  } catch (error) {
+    if (signal.aborted) return;
+    const { verdict, detail, isDamage } = explain(error);
+    if (!isDamage) console.error(error);
+    show('failure', verdict, detail, isDamage ? ['recover'] : []);
+  }
 }
 
-byId('file').onchange = ({ target }) => open(target.files[0]);
+byId('sample').onclick = () => start(convert, sample());
+byId('damaged').onclick = () => start(convert, damagedSample());
+byId('file').onchange = ({ target }) => {
+  start(convert, target.files[0]);
+  // Otherwise choosing the same file again would do nothing.
+  target.value = '';
+};
 document.ondragover = (event) => event.preventDefault();
 document.ondrop = (event) => {
   event.preventDefault();
-  open(event.dataTransfer.files[0]);
+  start(convert, event.dataTransfer.files[0]);
 };
