@@ -9,7 +9,8 @@ const HEIGHT = 320;
 const MARGIN = { left: 52, right: 16, top: 28, bottom: 44 };
 const DOT_RADIUS = 4;
 const LABEL = { width: 17, height: 16 };
-const NEAREST_LABEL = 14;
+/** Far enough that a label of two digits clears its own dot on a diagonal. */
+const NEAREST_LABEL = 18;
 const TICK_SPACING = 44;
 const DIRECTIONS = [1, 5, 2, 6, 0, 4, 7, 3].map((eighth) => (eighth * Math.PI) / 4);
 
