@@ -62,7 +62,7 @@ function placeFor(dot, taken, { left, right, top, bottom }) {
   }
 }
 
-/** Levels often land close together. A label that has to move away is tied to its dot by a line. */
+/** Levels often land close together, so each label is tied to its dot by a line. */
 function labels(dots, area) {
   const taken = [...dots];
   return dots.flatMap((dot) => {
@@ -70,7 +70,6 @@ function labels(dots, area) {
     if (!place) return [];
     taken.push(place);
     const text = shape('text', { class: 'ours', x: place.x, y: place.y }, dot.level);
-    if (place.distance === NEAREST_LABEL) return [text];
     const share = 1 - LABEL.height / 2 / place.distance;
     const d = `M${dot.x} ${dot.y}l${share * (place.x - dot.x)} ${share * (place.y - dot.y)}`;
     return [shape('path', { class: 'tie', d }), text];
