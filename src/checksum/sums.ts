@@ -3,7 +3,7 @@ import { Adler, combineAdler32, updateAdler32 } from './adler32.js';
 import { combineCrc32 } from './crc32-combine.js';
 import { updateCrc32 } from './crc32.js';
 
-/** Other libraries give checksums signed, so both forms are taken. */
+/** Other libraries return checksums as signed integers, so both signed and unsigned values are accepted. */
 function checkSum(value: number, name: string): number {
   return checkInteger(value, name, -(2 ** 31), 2 ** 32 - 1) | 0;
 }

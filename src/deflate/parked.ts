@@ -1,7 +1,7 @@
 import { NO_BYTES } from '../io/codec.js';
 
 const enum Slack {
-  /** Room to append in, as a share of what is kept. With less, all of it is copied again more often. */
+  /** Spare room for appending, as a share of what is kept. With less, all that is kept must be copied more often. */
   Share = 1 / 8,
   Least = 256,
 }

@@ -16,10 +16,13 @@ interface ViewClass<View> {
 /** Hands the engine its typed arrays. */
 export type Slab = <View>(View: ViewClass<View>, length: number) => View;
 
-/** A constructor call that takes its arrays from a slab and does not yet touch them. */
+/**
+ * A function that builds an object from a slab's arrays. It must not read or write them, because `measure` passes empty
+ * ones.
+ */
 export type Layout<T> = (slab: Slab) => T;
 
-/** Allocates each array apart. For engines that no caller's memory is offered to. */
+/** Allocates each array by itself. This is used unless the caller gives an allocator. */
 export const separateArrays: Slab = (View, length) => new View(length);
 
 function paddedSize(View: ViewClass<unknown>, length: number): number {

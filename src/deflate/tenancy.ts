@@ -5,7 +5,7 @@ export interface Tenant {
   moveIn?(): void;
 }
 
-/** Whose state is in a workspace. */
+/** Tracks which stream's state is in a workspace, and has it saved before another stream moves in. */
 export class Tenancy {
   tenant: Tenant | undefined = undefined;
 
@@ -13,7 +13,7 @@ export class Tenancy {
     if (this.tenant === tenant) return;
     this.vacate();
     tenant.moveIn?.();
-    // Last, so that an exception leaves the workspace to nobody.
+    // This is set last, so that after an exception the workspace has no tenant.
     this.tenant = tenant;
   }
 
@@ -22,7 +22,7 @@ export class Tenancy {
     this.tenant = undefined;
   }
 
-  /** For a stream that has nothing more to save. */
+  /** Ends the tenancy without saving anything, for a stream that has ended or is being reset. */
   leave(tenant: Tenant): void {
     if (this.tenant === tenant) this.tenant = undefined;
   }

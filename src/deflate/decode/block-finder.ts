@@ -45,7 +45,7 @@ class HeaderReader extends BlockDecoder {
  */
 export class BlockFinder {
   private readonly reader: HeaderReader = new HeaderReader(sharedDecoderWorkspace(), Limit.MaxDistance);
-  /** For each four lengths of a precode, how much room their codewords take. */
+  /** Indexed by four 3-bit lengths of a precode: how much of `WHOLE_PRECODE` their codewords take. */
   private readonly roomOfFour: Uint16Array = new Uint16Array(1 << 12);
 
   constructor() {
@@ -62,7 +62,8 @@ export class BlockFinder {
     const view = wordView(bytes);
     const lastByte = Math.min((end - 1) >> 3, bytes.length - Search.QuickBytes);
     for (let byte = start >> 3; byte <= lastByte; byte += 2) {
-      // Sixteen places at once: the type is dynamic, and neither count is one of the two too large, 30 and 31.
+      // This tests sixteen bit positions at once. A position passes if the block type there is dynamic, and neither the
+      // literal/length count nor the distance count is 30 or 31, which are too large.
       const word = view.getInt32(byte, true);
       const fourOnes = word & (word >> 1) & (word >> 2) & (word >> 3);
       const tooMany = (fourOnes >> (Field.LitLenCount + 1)) | (fourOnes >> (Field.DistanceCount + 1));
@@ -87,12 +88,15 @@ export class BlockFinder {
   }
 }
 
-/** At least 25 bits. */
+/** The input from `bit` on. At least the low 25 bits of the result are valid. */
 function bitsAt(view: DataView, bit: number): number {
   return view.getInt32(bit >> 3, true) >> (bit & 7);
 }
 
-/** Keeps those of eight lengths that lie within `width` bits. It has no branch, which would be unpredictable. */
+/**
+ * A mask for as many of eight 3-bit lengths as lie within `width` bits. It avoids a branch, which would be
+ * unpredictable.
+ */
 function maskOfEight(width: number): number {
   return (~(-1 << width) | ((24 - width) >> 31)) & ~(width >> 31) & 0xffffff;
 }

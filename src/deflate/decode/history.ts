@@ -6,7 +6,7 @@ export function historyOf(inflater: Inflater): Uint8Array {
   return inflater.workspace.memory.output.subarray(0, end).subarray(-inflater.windowSize);
 }
 
-/** This is how a dictionary is set. */
+/** Adds `bytes` to the history, as if they had just been decoded. A dictionary is set in this way. */
 export function appendHistory(inflater: Inflater, bytes: Uint8Array): void {
   const tail = bytes.subarray(-inflater.windowSize);
   inflater.workspace.memory.output.set(tail, inflater.makeRoom(tail.length));

@@ -14,14 +14,14 @@ const enum Room {
   End = Limit.MaxDistance * Windows.Shared,
 }
 
-/** What the shared workspace gains for decoding in units. It belongs to that workspace's tenant. */
+/** The extra arrays and the loop that decoding in units needs. Only the shared workspace's tenant may use them. */
 interface Annex {
   readonly units: Uint16Array;
   readonly unknownHistory: Uint16Array;
   readonly decodeFast: FastLoop;
 }
 
-/** Bound once, for the same reason as the workspace. */
+/** There is one for the thread, because V8 treats a loop's arrays as constants only while it has been bound once. */
 let sharedAnnex: Annex | undefined;
 
 function annex(): Annex {

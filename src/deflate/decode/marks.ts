@@ -13,8 +13,8 @@ export function meaningsOf(history: Uint8Array): Uint8Array {
 }
 
 /**
- * Turns the units from `start` to `end` into bytes, in place: the nth unit of `view` becomes its nth byte. Whole
- * words make it three times as fast. On a big-endian machine the result fails `fillsTo`.
+ * Turns the units from `start` to `end` into bytes, in place: the nth unit of `view` becomes its nth byte. Working in
+ * 32-bit words makes it three times as fast. On a big-endian machine the result is wrong, which `fillsTo` detects.
  */
 export function fillMarks(view: DataView, start: number, end: number, meanings: Uint8Array): void {
   let at = start | 0;

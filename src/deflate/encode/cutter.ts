@@ -1,12 +1,18 @@
 import { Hash } from './loops/hash.js';
 
-/** The distance between cuts is the least plus 64 KiB on average. Closer cuts cost more size, and farther ones share less. */
+/**
+ * Cuts are `LeastDistance` plus 64 KiB apart on average. Closer cuts make the output larger. With farther ones, a
+ * change in the input alters more of the output.
+ */
 export const enum Cut {
   LeastDistance = 1 << 15,
   MostDistance = 1 << 18,
   /** A cut falls where the hash's bits above this many are zero. */
   IgnoredBits = 16,
-  /** From this distance on, a cut is 16 times as likely. Cuts at the most distance do not follow the content. */
+  /**
+   * From this distance on, a cut is 16 times as likely. That makes it rare to reach `MostDistance`, where a cut is
+   * forced and so does not follow the content.
+   */
   OverdueDistance = 1 << 17,
   OverdueIgnoredBits = 20,
 }

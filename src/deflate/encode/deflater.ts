@@ -15,7 +15,8 @@ import { Tokens } from './tokens.js';
 
 /**
  * Encodes a raw DEFLATE stream. Input gathers in the window, is parsed into tokens a step at a time, and is written a
- * block at a time. Nothing new is started while output waits, so at most one block and one marker ever do.
+ * block at a time. Nothing new is started while output is waiting for room, so the output buffer never holds more than
+ * one block and one flush marker.
  */
 export class Deflater implements Tenant {
   readonly workspace: EncoderWorkspace;
@@ -30,7 +31,7 @@ export class Deflater implements Tenant {
   private readonly tokens: Tokens;
   private readonly parser: Parser;
 
-  /** A reset must follow. */
+  /** Call `reset` before the first use. */
   constructor(
     private readonly resources: Resources,
     readonly geometry: Geometry,
@@ -62,7 +63,7 @@ export class Deflater implements Tenant {
     this.output.reset();
   }
 
-  /** Brings the stream into the workspace, as all work on its arrays needs. */
+  /** Makes this stream the workspace's tenant. That must come before any use of the workspace's arrays. */
   enter(): this {
     this.workspace.admit(this);
     return this;
@@ -128,7 +129,7 @@ export class Deflater implements Tenant {
     return this.tokens.blockBytes + this.tokens.recentBytes;
   }
 
-  /** A block that may yet be stored needs its input. */
+  /** How many parsed bytes must stay in the window, because their block may still be written as a stored block. */
   private bytesToKeep(): number {
     const { blockBytes, recentBytes } = this.tokens;
     return recentBytes + (blockBytes <= this.geometry.maxBlockBytes ? blockBytes : 0);
@@ -143,7 +144,7 @@ export class Deflater implements Tenant {
       window.end -= appended - wanted;
       io.read += wanted;
     } else {
-      // A short write does not move the stream in only to add to its window.
+      // If another stream has the workspace, a short write is added to the parked window, which saves swapping the two.
       const staysOut =
         this.workspace.tenant && this.workspace.tenant !== this && input.length < this.geometry.stepLength;
       io.read += (staysOut && this.window.appendParked(input)) || this.enter().window.append(input, this.bytesToKeep());

@@ -26,7 +26,7 @@ export function isWorthSplitting(block: Int32Array, recent: Int32Array): boolean
   );
 }
 
-/** Coding `total` symbols takes `weight(total)` less the sum of `weight(count)` bits. */
+/** An ideal code for `total` symbols takes `weight(total)` bits, minus the sum of `weight(count)` over their counts. */
 function weight(count: number): number {
   return count * log2(count | +!count);
 }

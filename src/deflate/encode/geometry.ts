@@ -17,9 +17,9 @@ export const enum Size {
 }
 
 /**
- * V8 records types only after a function has run for a while. If its loop grows hot within the first call, the lines
- * ahead of the loop have no record, and the function can be left for good in code that lacks the constants. So calls
- * are short.
+ * Hot loops run at most this many rounds in one call. V8 records types only after a function has run for a while. If
+ * its loop grows hot within the first call, the lines ahead of the loop have no record yet, and V8 can leave the
+ * function for good in code that does not treat its arrays as constants.
  */
 export const enum Call {
   Rounds = 1024,
@@ -32,7 +32,10 @@ export interface Geometry {
   readonly hashBits: number;
   /** Input is parsed in steps of this many bytes, whatever pieces it came in. That makes the output deterministic. */
   readonly stepLength: number;
-  /** Four steps: the most input whose tokens may stay unsettled, and the least by which a full buffer slides. */
+  /**
+   * The length of four steps. Recent tokens are judged after at most this much input, and a full window slides by at
+   * least this much.
+   */
   readonly strideLength: number;
   /** The most tokens in one block. */
   readonly maxTokens: number;

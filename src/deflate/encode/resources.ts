@@ -12,15 +12,21 @@ export interface Resources {
   /** An empty table of at least 2^`bits` entries. It lies in the workspace until another stream takes or seats one. */
   takeTable(bits: number): HashTable;
   returnTable(table: HashTable): void;
-  /** Moves a table back into the workspace, where as a constant it makes level 1 a tenth faster. */
+  /**
+   * Copies a table back into the workspace's own array. V8 treats that array as a constant, which makes level 1 10%
+   * faster.
+   */
   seat(table: HashTable): void;
   /** What levels 10 to 12 need in addition. */
   optimalMemory(): OptimalMemory;
-  /** For counts that one stream keeps. */
+  /** An array for the symbol counts that the optimal parser of one stream keeps between steps. */
   optimalHistory(): Float32Array;
 }
 
-/** The streams of a thread take turns in one workspace. It is sized for any of them; pages they leave alone cost nothing. */
+/**
+ * The streams of a thread take turns in one workspace. It is sized for the largest settings, which costs nothing as
+ * long as the extra pages of memory are never touched.
+ */
 class SharedResources implements Resources {
   private readonly geometry: Geometry = geometryOf(Limit.MaxDistance, MAX_MEM_LEVEL);
   readonly workspace: EncoderWorkspace = new EncoderWorkspace(new EncoderMemory(separateArrays, this.geometry));
@@ -28,7 +34,7 @@ class SharedResources implements Resources {
   private seated: HashTable | undefined = undefined;
   /** Empty, with a base above every entry that earlier streams have left in the workspace. */
   private readonly vacant: HashTable = new HashTable(this.workspace.memory.head, 0);
-  /** By their bits: arrays for tables that must leave the workspace. */
+  /** Spare arrays for tables that must leave the workspace, indexed by the tables' `bits`. */
   private readonly spareHeads: (Int32Array | undefined)[] = [];
   private optimal: OptimalMemory | undefined = undefined;
 

@@ -30,7 +30,7 @@ export class Tokens implements TokenCursor {
     this.blockCounts = codebook.counts;
   }
 
-  /** `unpark` must follow, before the next token. */
+  /** `unpark` must be called before the next token is added, because that clears the recent counts. */
   reset(): void {
     this.end = this.blockEnd = Token.FirstCell;
     this.blockBytes = this.recentBytes = 0;

@@ -12,7 +12,9 @@ export const enum Bin {
   /** The precode is built before the other two are read, so it borrows their bins. */
   Precode = 0,
   PrecodeEnd = Limit.MaxPrecodeLength + 1,
-  /** A bin's cell holds how many symbols it has, above the cell of its chain's last link. */
+  /**
+   * A bin's cell holds its count of symbols in the high 16 bits, and the cell of its chain's last link in the low 16.
+   */
   CountShift = 16,
   LastMask = (1 << CountShift) - 1,
 }

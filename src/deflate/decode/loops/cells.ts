@@ -13,7 +13,10 @@ export const enum Table {
   LitLen = 0,
   Distance = 2342,
   End = Distance + 402,
-  /** The precode is done with before the other two are built, so it borrows room. The fixed tables do not reach it. */
+  /**
+   * The precode's table is no longer needed when the other two are built, so it uses the end of the literal/length
+   * table's room. The fixed tables are too short to reach there, so they survive it.
+   */
   Precode = Distance - (1 << Limit.MaxPrecodeLength),
 }
 
@@ -26,7 +29,7 @@ const enum BinRoom {
 export const enum Work {
   PrecodeLengths = Table.End,
   Bins = PrecodeLengths + Precode.Count,
-  /** By bin, and then by symbol: the cell of the next link in the chain. */
+  /** The links of the chains: one cell for each bin, then one for each symbol. Each holds the cell of the next link. */
   FirstLinks = Bins + BinRoom.Count,
   Links = FirstLinks + BinRoom.Count,
   /** Where the fast loop stopped in the input. */

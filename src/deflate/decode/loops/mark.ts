@@ -6,7 +6,10 @@ import { Limit } from '../../format.js';
  */
 export const enum Mark {
   First = 256,
-  /** A double whose top unit is one of these sixteen can be a NaN, which engines may alter. So no mark has them. */
+  /**
+   * Units are copied four at a time as doubles. A double whose top unit is one of the sixteen values from here can be a
+   * NaN, which engines may alter. So the numbering of marks skips those values.
+   */
   SkipStart = 0x7ff0,
   SkipLength = 16,
   End = First + Limit.MaxDistance + SkipLength,

@@ -16,9 +16,9 @@ const enum Sort {
 export class Codebook {
   /** By slot: how often each symbol occurs in the block. */
   readonly counts: Int32Array;
-  /** From each code's first slot: the slots that have a codeword, in order. */
+  /** For each code, starting at its first slot: the list of its slots that have a codeword, in order. */
   readonly used: Uint16Array;
-  /** By slot. A slot that is not in use has length 0, and each code ends in at least two such. */
+  /** By slot: the codeword's length, or 0 if the slot is not in use. Each code ends in at least two unused slots. */
   readonly lengths: Uint8Array;
   readonly codewords: Uint16Array;
   /** By slot: what the format prescribes. */
@@ -27,7 +27,7 @@ export class Codebook {
   readonly fixedCodewords: Uint16Array;
   /** Each byte with its bits in reverse order. */
   readonly reversedBytes: Uint8Array;
-  /** From each code's first slot: how many codewords have each length. */
+  /** For each code, indexed by its first slot plus a length: how many codewords have that length. */
   readonly perLength: Uint16Array;
 
   readonly leaves: Int32Array;

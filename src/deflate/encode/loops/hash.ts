@@ -34,7 +34,10 @@ export class HashTable {
     public base: number = 0,
   ) {}
 
-  /** A table in the same array that finds none of its entries, given that `base` is above them all. */
+  /**
+   * An empty table in the same array. Its base is so much higher that every old entry lies outside the window. `base`
+   * must already be above all of those entries.
+   */
   emptied(bits: number): HashTable {
     if (this.base > Hash.BaseLimit) {
       this.head.fill(0);
@@ -51,7 +54,7 @@ interface HashSteps {
   extendMatch(view: DataView, candidate: number, position: number, length: number, maxLength: number): number;
 }
 
-/** Within a function for the same reason as `TOKEN_STEPS`. */
+/** These are made inside a function so that they stay constants in a bundle: see `TOKEN_STEPS`. */
 export const HASH_STEPS: HashSteps = /* @__PURE__ */ ((): HashSteps => {
   /** Hashes three to seven bytes: `word`, unless `multiplier` is 0, and the first three of `lastWord`. */
   const hashOf = (word: number, lastWord: number, multiplier: number, shift: number): number =>

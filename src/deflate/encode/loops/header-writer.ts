@@ -48,7 +48,10 @@ export function bindHeaderWriter(
     return (itemCount + 1) | 0;
   };
 
-  /** `run` may be 0. The choice among its spellings has no branch, which would be unpredictable. */
+  /**
+   * Adds the items for `run` zeros, which may be none: plain zeros, a short run or a long run. It chooses by masks,
+   * because a branch would be unpredictable.
+   */
   const addZeros = (itemCount: number, run: number): number => {
     const isRun = (Run.Shortest - 1 - run) >> 31;
     const isLong = (Run.ShortestLongZeros - 1 - run) >> 31;

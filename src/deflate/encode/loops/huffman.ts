@@ -1,7 +1,7 @@
 import { type Codebook, Group } from './codebook.js';
 
 const enum Leaf {
-  /** A leaf is a count above a slot. */
+  /** A leaf is one integer: the symbol's count in the high bits, and its slot in this many low bits. */
   SlotBits = 9,
   SlotMask = (1 << SlotBits) - 1,
   NoWeight = 0x7fffffff >> SlotBits,
@@ -132,7 +132,8 @@ export function bindHuffmanBuilder(codebook: Codebook): HuffmanBuilder {
   }
 
   /**
-   * From the root down, each node splits a leaf in two. A node that lies too deep splits the deepest leaf that may be.
+   * Counts the codewords of each length. Going from the root down, each inner node replaces one codeword by two that
+   * are a bit longer. Where those would exceed `maxLength`, it splits the longest codeword that can still be split.
    */
   function countLengths(size: number, firstSlot: number, maxLength: number): void {
     const { nodes, perLength } = codebook;

@@ -12,7 +12,10 @@ export class EncoderMemory {
   readonly view: DataView;
   /** For each position, the distance back to the previous one with the same hash. */
   readonly links: Uint16Array;
-  /** The hash table of the stream that took one last. Loops that have it as a constant are faster. */
+  /**
+   * The hash table of whichever stream last took or seated one. Loops are faster when they use this array as a
+   * constant.
+   */
   readonly head: Int32Array;
   /** The recent counts, then the tokens. */
   readonly cells: Int32Array;

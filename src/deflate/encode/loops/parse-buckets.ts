@@ -57,7 +57,7 @@ export function bindBucketParser(memory: EncoderMemory): BucketParser {
       let distance = nearMisses ? far : near;
       let length = extendMatch(view, (position - distance) | 0, position, Size.Word, maxLength);
       if (!(nearMisses | farMisses)) {
-        // The far one is longer only if it has the word that ends one past the near one.
+        // The far match can be longer only if it also matches the word that ends one byte past the near match.
         const probe = (position + length + 1 - Size.Word) | 0;
         if (view.getInt32((probe - far) | 0, true) === view.getInt32(probe, true)) {
           const farLength = extendMatch(view, (position - far) | 0, position, Size.Word, maxLength);
@@ -69,7 +69,8 @@ export function bindBucketParser(memory: EncoderMemory): BucketParser {
       }
       const second = (position + 1) | 0;
 
-      // The table lacks most positions inside matches, so this one may have begun earlier. A literal's token is its byte.
+      // The table lacks most positions inside matches, so this match may really begin earlier. It is extended backwards
+      // over the literals before it, whose tokens are simply their bytes.
       let before = (position - distance - 1) | 0;
       while (before >= historyStart && cells[(cell - 1) | 0] === view.getUint8(before)) {
         if (cell === firstCell || length === Limit.MaxMatch) break;

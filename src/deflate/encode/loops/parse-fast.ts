@@ -12,7 +12,10 @@ export const enum FastHash {
 
 export type FastParser = (window: WindowCursor, tokens: TokenCursor, table: HashTable, stop: number) => void;
 
-/** Level 1: one probe per position, and every match found is taken. It keeps no chains, and its table must be seated. */
+/**
+ * Level 1: one probe per position, and every match found is taken. It keeps no chains. Its table must be the one in the
+ * workspace: see `Resources.seat`.
+ */
 export function bindFastParser(memory: EncoderMemory): FastParser {
   const { extendMatch, hashAt, hashOf, mismatch } = HASH_STEPS;
   const { putLiteral, putMatch } = TOKEN_STEPS;

@@ -2,7 +2,10 @@ import { lengthBase, lengthExtraBits, Limit, LitLen } from '../../format.js';
 import type { EncoderMemory } from './memory.js';
 import { Code, Token } from './token.js';
 
-/** With 13 extra bits and 7 bits waiting, a distance still fits one word. This costs next to nothing in size. */
+/**
+ * Distance codewords are limited to this length, so that one with 13 extra bits fits a 32-bit word after 7 waiting
+ * bits. The limit costs next to nothing in size.
+ */
 export const MAX_DISTANCE_CODEWORD: number = 11;
 
 /**

@@ -25,8 +25,8 @@ interface TokenSteps {
 }
 
 /**
- * A bundler turns module-level constants into variables, which V8 then checks at every call: a twentieth of the speed.
- * So these are constants within a function, and each loop takes them into constants of its own.
+ * A bundler turns module-level constants into variables, which V8 then checks at every call. That makes encoding 5%
+ * slower. So these helpers are constants within a function, and each loop takes them into constants of its own.
  */
 export const TOKEN_STEPS: TokenSteps = /* @__PURE__ */ ((): TokenSteps => {
   const lengthSymbol = (length: number): number => {

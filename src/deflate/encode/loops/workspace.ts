@@ -7,7 +7,10 @@ import { bindFastParser, type FastParser } from './parse-fast.js';
 import { bindLazyParser, type LazyParser } from './parse-lazy.js';
 import { bindLiteralParser, type LiteralParser } from './parse-literals.js';
 
-/** A deep search cannot be made short, so it is first called this often with nothing to do. */
+/**
+ * The first parser to run is called this many times with nothing to do, so that V8 has recorded its types before its
+ * loop grows hot. Other loops keep their calls short for that (see `Call`), which a deep search cannot.
+ */
 const REHEARSALS: number = 100;
 
 /** An encoder's memory, with the hot loops bound to it. */

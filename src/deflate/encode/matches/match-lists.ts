@@ -4,7 +4,7 @@ import { HASH_STEPS } from '../loops/hash.js';
 import { Listed, type OptimalMemory } from './optimal-memory.js';
 import type { Window } from './window.js';
 
-/** Lists the matches of each position up to `stop`. All must be linked, and a match's length further. */
+/** Lists the matches of each position up to `stop`. The positions must be linked up to a longest match past `stop`. */
 export function listMatches(
   memory: OptimalMemory,
   window: Window,

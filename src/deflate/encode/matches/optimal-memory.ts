@@ -1,7 +1,7 @@
 import { Limit, Slot } from '../../format.js';
 import type { Slab } from '../../slab.js';
 
-/** A listed match is its distance, then its length. */
+/** A listed match is one integer: the distance in the high bits, and the length in the low nine. */
 export const enum Listed {
   DistanceShift = 9,
   LengthMask = (1 << DistanceShift) - 1,

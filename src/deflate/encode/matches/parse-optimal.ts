@@ -7,7 +7,7 @@ import { Listed, type OptimalMemory } from './optimal-memory.js';
 import type { Window } from './window.js';
 
 const enum Price {
-  /** Prices are whole numbers of this many to the bit. */
+  /** Prices are integers, in sixteenths of a bit. */
   PerBit = 16,
   /** Added to every count, so that an unseen symbol is dear but possible. */
   Smoothing = 0.4,

@@ -5,7 +5,9 @@ import { Hash, type HashTable, type WindowCursor } from '../loops/hash.js';
 import type { EncoderMemory } from '../loops/memory.js';
 import type { Resources } from '../resources.js';
 
-/** A history up to this long is linked again faster than its table could be kept. */
+/**
+ * A parked stream with at most this much history drops its hash table, because rebuilding it is faster than saving it.
+ */
 const MAX_RELINKED: number = 4096;
 
 /**
@@ -40,7 +42,7 @@ export class Window implements WindowCursor {
     this.size = geometry.windowSize;
   }
 
-  /** Taken at first use. */
+  /** The stream's hash table. It is taken from the resources at its first use. */
   get table(): HashTable {
     return (this.heldTable ??= this.resources.takeTable(32 - this.hashShift));
   }
@@ -154,7 +156,7 @@ export class Window implements WindowCursor {
     this.hashed -= shift;
     this.linkStart -= shift;
     this.historyStart = Math.max(this.historyStart - shift, 0);
-    // Triggered by this stream's length alone, so that the output cannot depend on what ran before.
+    // When to rehash depends only on this stream's length, so that the output cannot depend on what ran before.
     this.slidSinceRehash += shift;
     if (this.slidSinceRehash > Hash.BaseLimit) this.rehash();
   }
