@@ -20,7 +20,7 @@ export interface Task {
 export interface DeflateJob extends Piece {
   type: 'deflate';
   isLast: boolean;
-  /** The whole stream's. Its format decides the checksum. */
+  /** The config of the whole stream. Its format decides the checksum. */
   config: EncoderConfig;
 }
 
@@ -51,7 +51,7 @@ export interface JobResult extends Carrier {
   output: OwnedBytes;
   /** For a piece: the checksum of its input. For a part that was filled in: that of its output. */
   checksum?: number;
-  /** For a part of a gzip file, unless anything in it was unusual. */
+  /** For a part of a gzip file: the result. It is absent if the worker could not decode the part. */
   part?: DecodedPart;
 }
 

@@ -22,7 +22,7 @@ import type { Job } from '../protocol.js';
 /** For `gzipParallel` and `ParallelGzipStream`. */
 export type ParallelGzipOptions = GzipOptions &
   PoolOptions & {
-    /** Writes BGZF, with the bytes of `bgzip`. */
+    /** Writes BGZF. The bytes are the same as from the `bgzip` function of `flate2-ts/seek`. */
     bgzf?: boolean;
   };
 
@@ -30,8 +30,9 @@ export type ParallelGzipOptions = GzipOptions &
 export type CompressAsyncOptions = ParallelGzipOptions & DeflateOptions & { format?: Format };
 
 /**
- * The output depends on this and on nothing about the threads. Each piece costs a block header and a marker, and
- * hashing its history again; smaller pieces would make highly compressible data more than 0.5% larger.
+ * The length of a piece. It is fixed, so that the output does not depend on the number of threads. Each piece costs a
+ * block header, a flush marker, and hashing its history again. Smaller pieces would make highly compressible data more
+ * than 0.5% larger.
  */
 const PIECE_LENGTH: number = 1 << 19;
 

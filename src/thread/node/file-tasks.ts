@@ -39,7 +39,9 @@ export function openGunzipSource(
   return { read: (buffer) => decoder.read(buffer), close: () => file.close() };
 }
 
-/** Waits for the reader of a named pipe by polling, for the same reason. */
+/**
+ * Opens a named pipe by polling until it has a reader, because nothing could end this thread during a blocking open.
+ */
 function createFile(path: string): FileWriter {
   if (!isNamedPipe(path)) return new FileWriter(path);
   const probe = untilReady((flags) => openSync(path, flags), constants.O_WRONLY | constants.O_NONBLOCK, 'ENXIO');

@@ -7,7 +7,7 @@ import type { Host } from '../protocol.js';
 import { usableCores } from './cores.js';
 import { startBuiltWorker } from './locations.js';
 
-/** As in `import`, but that the name of a file which exists needs no `./`. */
+/** Whether `module` is a path. The rule is that of `import`, except that the name of an existing file needs no `./`. */
 function isPath(module: string): boolean {
   if (isAbsolute(module) || /^\.\.?[/\\]/.test(module)) return true;
   return !module.includes(':') && (statSync(module, { throwIfNoEntry: false })?.isFile() ?? false);
@@ -15,11 +15,11 @@ function isPath(module: string): boolean {
 
 const HOST: Host = {
   hasWorkers: () => true,
-  // Workers inherit the process's options, but this one is valid only for a program given as text.
+  // Workers inherit the process's options, but `--input-type` is valid only for a program given as text.
   createWorker: () =>
     startBuiltWorker(process.execArgv.some((option) => option.startsWith('--input-type')) ? [] : undefined),
   cores: usableCores,
-  // Sharing spares the transfers, the first of which slows all typed arrays in its thread a little, for good.
+  // Shared memory needs no transfer. The first transfer in a thread slows all its typed arrays from then on.
   allocate: (byteLength) => new SharedArrayBuffer(byteLength),
   resolve: (module) => (isPath(module) ? pathToFileURL(module).href : module),
 };

@@ -13,7 +13,10 @@ export interface PoolOptions extends ProgressOption {
   signal?: AbortSignal;
 }
 
-/** Each worker holds two jobs; the third keeps the others busy behind a slow one. */
+/**
+ * How many jobs a call keeps under way for each thread. A worker holds two. The third lets the other workers go on
+ * while the call waits for one slow job, whose result must come first.
+ */
 const JOBS_PER_THREAD: number = 3;
 
 /** One call's jobs, whose results come in the order given. */

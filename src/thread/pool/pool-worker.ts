@@ -20,7 +20,10 @@ export interface WorkerEvents {
 
 /** One of the pool's workers as the calling thread sees it, with the orders that it has been given. */
 export class PoolWorker {
-  /** Until then its orders are not sent, so that all their memory is still here if it fails to start. */
+  /**
+   * Whether the worker has started. Orders are not sent before that, so their buffers are still here if it fails to
+   * start.
+   */
   isReady: boolean = false;
   private readonly link: Link;
   private readonly ordersById: Map<number, Order> = new Map();

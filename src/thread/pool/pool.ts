@@ -12,9 +12,9 @@ const JOBS_PER_WORKER: number = 2;
 
 /** In bytes of a job's input. */
 const enum Size {
-  /** Less is done sooner than a worker could be asked. */
+  /** A smaller job is finished on this thread sooner than a worker could answer. */
   LeastToSend = 1 << 14,
-  /** While this thread has so much to do, even small calls go to the workers. */
+  /** Once this thread has this much input to get through, even small calls go to the workers. */
   MostInline = 1 << 20,
   /** Decoding more than this is a long job. All other jobs are pieces of bounded size. */
   MostShortDecode = 1 << 20,
@@ -141,9 +141,10 @@ export class Pool {
   }
 
   /**
-   * A piece to compress is a view, and a message would take along the whole buffer that it lies in. So it is copied,
-   * and only now, when a worker is about to need it. A message copies at once, so one envelope serves all pieces.
-   * Fresh memory for each would keep the collector running, which is slow beside a large heap.
+   * Prepares a job for sending. A piece to compress is a view, and `postMessage` would copy the whole buffer that it
+   * lies in. So the piece is first copied into `envelope`, and only now that a worker is about to need it.
+   * `postMessage` copies at once, so one envelope serves all pieces. Fresh memory for each would keep the garbage
+   * collector running, which is slow in a process with a large heap.
    */
   private pack(job: Job): Job {
     if (job.type !== 'deflate' && job.type !== 'bgzip') return job;
@@ -169,7 +170,7 @@ export class Pool {
   }
 }
 
-/** Of the workers that have room for `order`. */
+/** The worker with the fewest jobs, among those that have room for `order`. */
 function leastBusy(workers: Iterable<PoolWorker>, order: Order): PoolWorker | undefined {
   let best: PoolWorker | undefined;
   for (const worker of workers) {

@@ -22,8 +22,9 @@ export interface Loan {
 }
 
 /**
- * The buffers in which parts of a file go to workers and come back. Their number is bounded for all calls together. They
- * are used again because fresh ones set off full collections, which beside a large heap cost more than a core gives.
+ * Lends the buffers in which parts of a file go to workers and come back. Their number is bounded for all calls
+ * together. They are reused because fresh ones set off full garbage collections, and in a process with a large heap
+ * those cost more time than another core saves.
  */
 export class Shelf {
   private readonly loans: Set<Loan> = new Set();
@@ -36,7 +37,10 @@ export class Shelf {
     return Keep.PerCore * threads + Keep.ForCaller;
   }
 
-  /** A buffer of at least `byteLength`, unless all are out. Nobody waits for one, so nobody can be kept waiting. */
+  /**
+   * Lends a buffer of at least `byteLength`, or returns `undefined` if all are on loan. It never waits, so one call
+   * cannot block another.
+   */
   lend(borrower: Borrower, byteLength: number): Loan | undefined {
     const isEmpty = (): boolean => this.loans.size >= Shelf.buffersFor(this.host.cores());
     if (isEmpty()) for (const loan of this.loans) loan.borrower.giveBackIfIdle();

@@ -35,7 +35,7 @@ export class Starter {
 
   mayStart(): boolean {
     const { failure } = this;
-    // A clock can jump back.
+    // The absolute value covers a clock that has been set back.
     return this.hasWorkers() && (!failure || Math.abs(Date.now() - failure.time) >= failure.pause);
   }
 

@@ -84,7 +84,8 @@ function createReader(session: Session): ThreadReader {
     },
 
     async *[Symbol.asyncIterator](): AsyncGenerator<OwnedBytes, void, undefined> {
-      // Larger chunks, and the strings made of them, would each cost the system a fresh mapping.
+      // Chunks are kept short, because the system would map fresh memory for each larger one and for each string made
+      // of it.
       for (let chunk; (chunk = await take(BUFFER_SIZE, (bytes) => new Uint8Array(bytes))).length;) yield chunk;
     },
   };

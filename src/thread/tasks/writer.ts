@@ -42,7 +42,7 @@ class Feeder {
   private current: Uint8Array | undefined = undefined;
   private filled: number = 0;
   private allocated: number = 0;
-  /** After a write that failed part of the way, the output must not be sealed. */
+  /** The error of a call that failed part of the way. The sink must not be finished after that, as data is missing. */
   private failure: { error: unknown } | undefined = undefined;
 
   constructor(private readonly session: Session) {}

@@ -15,7 +15,7 @@ import { type Checkpoint, type DecodedPart, inputOf, outputOffset, PartDecoder, 
 export interface FillJob {
   type: 'fill';
   buffer: ArrayBufferLike;
-  /** As in the part's job, and its result. */
+  /** `length` is that of the part's job, and `unitCount` comes from its result. */
   length: number;
   unitCount: number;
   history: Uint8Array;
@@ -71,7 +71,10 @@ class GuessedPart {
     }
   }
 
-  /** Goes on in bytes once nothing unknown is in reach: at a block with `history`, or without that at a trailer. */
+  /**
+   * Switches to the ordinary decoder once no mark can be copied any more. It resumes at a block if `history` is given,
+   * and otherwise at a trailer.
+   */
   private decodeBytes(unitCount: number, bit: number, history: Uint8Array | undefined): void {
     const { job, input } = this;
     const part = new PartDecoder(
@@ -95,7 +98,7 @@ class GuessedPart {
     part.finish();
   }
 
-  /** The next part starts at the first dynamic block that its own search can find. */
+  /** Whether the next part should start at `bit`. Its search finds the first dynamic block at or after `stopBit`. */
   private isNextPartAt(bit: number): boolean {
     const header = (this.input[bit >> 3] | (this.input[(bit >> 3) + 1] << 8)) >> (bit & 7);
     return bit >= this.job.stopBit && ((header >> 1) & 3) === BlockType.Dynamic;
@@ -125,7 +128,7 @@ export function fillPart({ buffer, length, unitCount, history }: FillJob): numbe
   const view = new DataView(buffer, outputOffset(length));
   const bytes = new Uint8Array(buffer, outputOffset(length), unitCount);
   let crc = 0;
-  // In pages, which are still in the cache for their checksum.
+  // This works in pages, so that each is still in the cache when its checksum is taken.
   for (let at = 0; at < unitCount; at += BUFFER_SIZE) {
     const end = Math.min(at + BUFFER_SIZE, unitCount);
     fillMarks(view, at, end, meanings);

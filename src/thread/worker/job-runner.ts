@@ -46,7 +46,10 @@ export class JobRunner {
   }
 }
 
-/** One transfer slows all typed arrays in this thread a little, for good. Only decoded data is large enough to repay that. */
+/**
+ * The buffers to transfer with a result. The first transfer slows all typed arrays in this thread from then on, and
+ * only decoded data is large enough to be worth that.
+ */
 function transfersOf({ type }: Job, result: JobResult): ArrayBuffer[] {
   if (result.buffer) return transferListOf(result);
   return type === 'deflate' || type === 'bgzip' ? [] : [result.output.buffer];

@@ -27,7 +27,9 @@ export interface PartJob {
   config: DecoderConfig;
   /** Without this, the worker must guess where a block starts. */
   known: KnownPart | undefined;
-  /** It ends before a block at or after this bit, or else after a member, with its last byte. */
+  /**
+   * The part ends before the first block at or after this bit, or else with a member that ends at the part's last byte.
+   */
   stopBit: number;
 }
 
@@ -46,7 +48,10 @@ export interface DecodedPart extends Checkpoint {
   /** The input byte in which `bit` lies. */
   lastByte: number;
   unitCount: number;
-  /** Its first window of output, with marks. Only this copies from the history, so it shows whether that was right. */
+  /**
+   * The first 32 KiB of output, with marks. Only this much can copy from the history before the part, so the leader
+   * uses it to check that the worker had the right history.
+   */
   opening: Uint16Array;
   /** For a guessed part that ended where it was told to: the history after it. */
   historyAfter?: Uint8Array | Uint16Array;
@@ -108,7 +113,7 @@ export class PartDecoder {
       if (stop !== Stop.Paused && !isAfterMember) return undefined;
       return { bit: decoder.bitPosition, isAfterMember, byteCount: decoder.totalOut, seams: this.frame.seams };
     } catch {
-      // That judges nothing. The leader decodes these bytes itself, and meets the fault if it is one.
+      // A fault here may only mean a wrong guess. The leader decodes these bytes itself, and reports it if it is real.
       return undefined;
     }
   }
@@ -127,7 +132,7 @@ export class PartDecoder {
   }
 }
 
-/** Returns nothing unless the part is just what was said of it. */
+/** Returns nothing unless the part decodes without a fault to exactly the expected `size`. */
 export function decodeKnownPart(job: PartJob, { resumption, size }: KnownPart): DecodedPart | undefined {
   const input = inputOf(job);
   const output = new Uint8Array(job.buffer, outputOffset(job.length), size);

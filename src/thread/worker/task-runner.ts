@@ -173,7 +173,7 @@ export class TaskRunner {
     }
   }
 
-  /** Returns what `finish` did. */
+  /** Feeds the sink until the caller is done, and returns the result of the sink's `finish()`. */
   private async drain(sink: Sink): Promise<unknown> {
     this.send({ type: 'opened' });
     for (
@@ -196,7 +196,7 @@ export class TaskRunner {
       }
     }
     if (!sink.finishFlushes) await this.call(() => sink.flush());
-    // An abort that has been sent gets its chance to arrive before the output is sealed.
+    // An abort that has been sent gets its chance to arrive before the sink is finished.
     await nextTurn();
     if (this.isStopped) throw STOPPED;
     const finished = await this.call(() => sink.finish?.());

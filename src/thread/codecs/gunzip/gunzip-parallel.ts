@@ -16,7 +16,7 @@ import { ParallelDecoder } from './parallel-decoder.js';
 /** For `gunzipParallel`. */
 export interface GunzipParallelOptions
   extends PoolOptions, BgzfReadOptions, Pick<InflateOptions, 'maxOutput' | 'trailing'> {
-  /** Spares the workers their guessing, which makes a file that is not BGZF faster. */
+  /** Tells the workers where blocks start, so that they need not guess. That is faster, unless the file is BGZF. */
   index?: GzIndex;
 }
 
@@ -33,7 +33,7 @@ export async function* runGunzipParallel(
   const jobs = new JobQueue(pool, options);
   const source = await CheckedSource.open(given, options.signal);
   const meter = new ProgressMeter(options, source.size);
-  // BGZF says more in its blocks than its index does, so that is only checked.
+  // A BGZF file's own headers give the parts, so its index is only checked against the file and is not used further.
   const points = options.index === undefined ? undefined : await fitIndex(source, options.index, requireEnd);
   const table = points && hasWindows(points) ? SpanTable.ofGztool(source, points) : undefined;
   const decoder = new ParallelDecoder(pool, jobs, source, table, config, tuning);

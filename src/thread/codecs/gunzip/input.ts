@@ -2,7 +2,10 @@ import { concatenate } from '../../../io/memory.js';
 import { type CheckedSource, READ_LENGTH } from '../../../seek/source.js';
 import { ignore, Sequence } from '../../../stream/event-loop.js';
 
-/** A piece that lives long is freed only by a full collection, so where reads are cheap they are short. */
+/**
+ * Where reads are cheap, pieces are kept short. A long piece stays in use until only a full garbage collection frees
+ * it.
+ */
 const LOCAL_READ_LENGTH: number = 1 << 20;
 
 /** Reads each piece of a file once, for the leader and for the parts ahead of it, and keeps it until the leader is past. */

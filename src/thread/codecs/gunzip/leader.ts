@@ -43,7 +43,7 @@ export class Leader {
     yield* this.stage.process(NO_BYTES, Flush.Finish);
   }
 
-  /** Whether it stands where the worker started, in the same state but for the history. */
+  /** Whether the leader stands at the bit where the worker started, and in the same state apart from the history. */
   isAt({ plan: { offset, known } }: Part, { startBit }: DecodedPart): boolean {
     const { decoder } = this;
     if (decoder.bitPosition !== 8 * offset + startBit) return false;

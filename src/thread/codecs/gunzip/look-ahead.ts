@@ -6,7 +6,10 @@ import type { SharedInput } from './input.js';
 import { Part } from './part.js';
 import type { PartPlan } from './plans.js';
 
-/** A guessed part ends early if its output does not fit. Pages that stay untouched cost nothing. */
+/**
+ * Buffers are this long, because a guessed part must end early if its output does not fit. The pages of memory that
+ * stay untouched cost nothing.
+ */
 const MIN_BUFFER_LENGTH: number = 1 << 24;
 
 /** A call whose caller has not asked for data for this long lets other calls have its buffers. */
@@ -18,10 +21,10 @@ export class LookAhead implements Borrower {
   readonly parts: Part[] = [];
   /** The next plan, if there was no buffer for it. */
   upcoming: PartPlan | undefined = undefined;
-  /** Since when the caller has had a chunk and not asked for another. */
+  /** When the caller was given its last chunk, or `Infinity` if it has since asked for another. */
   idleSince: number = Infinity;
 
-  /** While `threads` gives 0, plans are still gone through, and all are left to the leader. */
+  /** While `threads` returns 0, the plans are still read, but no part is started and the leader decodes them all. */
   constructor(
     private readonly plans: AsyncIterator<PartPlan, void>,
     private readonly input: SharedInput,
@@ -31,7 +34,10 @@ export class LookAhead implements Borrower {
     private readonly threads: () => number,
   ) {}
 
-  /** Starts as many parts as there is room for. The leader is at `offset`, and parts that start no later are its own. */
+  /**
+   * Starts as many parts as there is room for. The leader is at `offset`, so parts that start there or earlier are left
+   * to it.
+   */
   async refill(offset: number, guessesAhead: number): Promise<void> {
     try {
       while (this.parts.length < Shelf.buffersFor(this.threads())) {
@@ -50,8 +56,9 @@ export class LookAhead implements Borrower {
   }
 
   /**
-   * Where a guessed part ends exactly at the start of the next, the history between them follows from the history
-   * before it. So that is handed down the line, and workers fill in those parts while the leader is still behind.
+   * If a guessed part ends exactly where the next starts, the history for the next can be worked out from the history
+   * before the first. This does so for part after part, and has workers fill in their marks before the leader gets
+   * there.
    */
   readonly fillAhead = (): void => {
     for (let at = 1; at < this.parts.length; at++) {

@@ -1,4 +1,4 @@
-/** Sizes and limits that only tests change, to put seams everywhere and to make every part count. */
+/** Only tests change these: to cut a small file into many parts, and to make the leader wait for every one. */
 export interface Tuning {
   /** A part should decode to about this much. Less spends more on searching, and more takes more memory. */
   readonly partSize: number;
@@ -15,14 +15,17 @@ const enum Guessing {
   UsualRatio = 4,
   /** Data that expands no more than this is taken to be stored. */
   LeastRatio = 1.02,
-  /** A part is at least this share of `partSize` long in the file, so that it holds some blocks, and at most that. */
+  /**
+   * The least and the greatest length of a part in the file, as shares of `partSize`. The least ensures that it holds
+   * some blocks.
+   */
   MinLength = 1 / 24,
   MaxLength = 1 / 2,
-  /** It also gets this much of what follows, in which its last block must end. */
+  /** A part is also given this share of `partSize` from the bytes after it, so that it can finish its last block. */
   Overlap = 1 / 12,
-  /** With one worker, the leader has time left over, and decodes this much itself for each part. */
+  /** With one worker, the leader has time left over. So a gap of this share of a part is left to it after each part. */
   LeadersShare = 0.5,
-  /** The gap between parts grows by this factor for each that does not pay, up to this many times. */
+  /** After each part that saves no time, the gap before the next grows by this factor, at most `MaxSetbacks` times. */
   GapGrowth = 4,
   MaxSetbacks = 4,
 }
@@ -56,7 +59,10 @@ class RecentRatio {
 export class Pace {
   /** How many milliseconds the leader may still lose. */
   credit: number;
-  /** It doubles with each guess that pays, and halves with each that does not. */
+  /**
+   * How many guessed parts may be under way. It doubles with each one that saves time, and halves with each that does
+   * not.
+   */
   private boldness: number = 2;
   private readonly millisecondsPerByte: RecentRatio = new RecentRatio();
   private readonly expansion: RecentRatio = new RecentRatio();
@@ -70,7 +76,10 @@ export class Pace {
     this.credit = tuning.credit;
   }
 
-  /** How many guesses may be under way. Stored data has no blocks to find, and streams faster than it can be handed on. */
+  /**
+   * How many guesses may be under way now. For stored data that is none: it has no blocks to find, and the leader
+   * copies it faster than it could be sent to a worker and back.
+   */
   get guessesAhead(): number {
     return this.tuning.credit === Infinity || this.expansion.or(0) > Guessing.LeastRatio ? this.boldness : 0;
   }

@@ -20,7 +20,10 @@ import { bgzfParts, guessedParts, indexedParts, type PartPlan, startBitOf } from
 /** The leader first decodes this share of a part alone, to learn what kind of data it is. */
 const SAMPLE_SHARE: number = 1 / 64;
 
-/** Takes the leader through a file, and at each part either delivers what a worker has made of it or passes it by. */
+/**
+ * Takes the leader through a file. At each part it delivers the worker's output, or else lets the leader decode the
+ * part.
+ */
 export class ParallelDecoder {
   private readonly input: SharedInput;
   private readonly leader: Leader;
@@ -82,7 +85,8 @@ export class ParallelDecoder {
   private async *plans(): AsyncGenerator<PartPlan, void> {
     if (this.table) return yield* indexedParts(this.table, this.tuning.partSize);
     this.bgzfEnd = yield* bgzfParts(this.input, this.tuning.partSize);
-    // Marks stand for a whole window, so they cannot show that a distance is too far for a smaller one.
+    // Guessing needs the full window. A part decoded with marks accepts any distance, even one too far for a smaller
+    // window.
     if (this.config.windowSize === Limit.MaxDistance) yield* guessedParts(this.source.size, this.bgzfEnd, this.pace);
   }
 
@@ -144,7 +148,7 @@ export class ParallelDecoder {
     return milliseconds;
   }
 
-  /** Stands still while the caller has a chunk. */
+  /** The time in milliseconds, without the time that the caller has spent on chunks. */
   private clock(): number {
     return performance.now() - this.callersMilliseconds;
   }

@@ -10,7 +10,9 @@ import type { PartPlan } from './plans.js';
 
 /** A part on its way from its plan to the leader, as the calling thread sees it. */
 export class Part {
-  /** What the worker made of it, unless that was nothing or is yet to come. */
+  /**
+   * The worker's result. It is `undefined` until that arrives, and stays so if the worker could not decode the part.
+   */
   decoded: DecodedPart | undefined = undefined;
   /** The history from which its marks are, or are being, filled in. */
   filledFrom: Uint8Array | undefined = undefined;
@@ -77,7 +79,7 @@ export class Part {
     else giveBack();
   }
 
-  /** Keeps the buffer, but no longer on loan. */
+  /** Keeps the buffer for good, and lets the shelf lend another in its place. */
   keep(): void {
     this.shelf.writeOff(this.loan);
   }

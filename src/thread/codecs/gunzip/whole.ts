@@ -9,7 +9,10 @@ import { runGunzipParallel } from './gunzip-parallel.js';
 
 // Parallel decoding for the async one-shots.
 
-/** One worker hands over a finished result. Parts must still be joined, which takes what a second core would give. */
+/**
+ * The least for which decoding in parts pays. A single worker hands over a finished result, whereas parts must still be
+ * joined, and that costs as much as a second core gains.
+ */
 const enum Worthwhile {
   Threads = 4,
   Length = 1 << 23,
