@@ -30,7 +30,7 @@ class LineSplitter {
   /** The current line so far, copied out of the source's buffer. */
   private pieces: Uint8Array[] = [];
   private length: number = 0;
-  /** The current line's last two bytes, the later one lower. */
+  /** The current line's last two bytes, with the later one in the low eight bits. */
   private lastTwo: number = 0;
   private lineCount: number = 0;
   private offset: number = 0;

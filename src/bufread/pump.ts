@@ -8,7 +8,10 @@ import { ReadWrapper } from '../io/wrapper.js';
 import type { StreamDecoder } from '../mem/stream-decoder.js';
 
 interface PullState {
-  /** False while the codec may have output left: a stalled source must not withhold it. */
+  /**
+   * Whether to ask the source for input. It is false while the codec may have output left, so that a source which
+   * blocks cannot hold that output back.
+   */
   needsPeek: boolean;
   isInputEnded: boolean;
 }

@@ -1,7 +1,9 @@
 import { appendHistory } from '../deflate/decode/history.js';
 import type { Inflater } from '../deflate/decode/inflater.js';
 
-/** The dictionary on offer to a raw or zlib decoder: one set for this stream, or else the one from the options. */
+/**
+ * The dictionary that a raw or zlib decoder will use: the one set for this stream, or else the one from the options.
+ */
 export class DictionaryOffer {
   current: Uint8Array | undefined;
 

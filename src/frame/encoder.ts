@@ -34,7 +34,7 @@ export interface EncoderConfig {
   readonly geometry: Geometry;
   readonly dictionary: Uint8Array | undefined;
   readonly rsyncable: boolean;
-  /** For gzip: the header, but for what depends on the level. */
+  /** For gzip: the header's bytes, without the fields that depend on the level. */
   readonly header: readonly number[];
 }
 

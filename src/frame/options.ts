@@ -45,10 +45,13 @@ export interface InflateOptions extends WindowOptions, LimitOptions {
   trailing?: Trailing;
 }
 
-/** Other libraries' options for which ignoring them would give a wrong result, and our way for each. */
+/** Maps each option of another library that we must not silently ignore to the advice on what to use instead. */
 export type ForeignOptions = Readonly<Record<string, string | undefined>>;
 
-/** An option named after the very `format` in use, such as `raw: true`, asks for nothing else and is let through. */
+/**
+ * Throws if any option in `foreign` is set. One that only names the `format` in use, such as `raw: true` for raw
+ * DEFLATE, changes nothing and is allowed.
+ */
 export function refuseForeign(options: object, foreign: ForeignOptions, format?: string): void {
   for (const name in options) {
     const ours = foreign[name];
@@ -62,7 +65,9 @@ export function windowSizeOf({ windowBits = Limit.MaxWindowBits }: WindowOptions
   return 1 << checkInteger(windowBits, 'windowBits', Limit.MinWindowBits, Limit.MaxWindowBits);
 }
 
-/** A codec needs its dictionary again at every reset, by when the caller may have changed it. */
+/**
+ * The dictionary is copied because a codec needs it again at every reset, and the caller may have changed it by then.
+ */
 export function copyDictionary(dictionary: Bytes | undefined): Uint8Array | undefined {
   return dictionary === undefined ? undefined : toBytes(dictionary, 'dictionary').slice();
 }

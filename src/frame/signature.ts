@@ -12,7 +12,7 @@ export const enum Signature {
   DeflateMethod = 8,
   /** A zlib header, read as a big-endian number, is a multiple of this. */
   ZlibDivisor = 31,
-  /** What leaves only the method of a zlib header with a valid window size. */
+  /** Selects the method of a zlib header, and the top bit of its window field, which is zero for every valid size. */
   ZlibMask = 0x8f00,
 }
 
@@ -36,7 +36,7 @@ export function compressedFormatOf(signature: number): string | undefined {
 
 /** Advice to append to an error from the decoder of `expected`, if the input seems to be something else. */
 export function wrongFormatHint(signature: number, expected: string, isUnrecognised: boolean): string {
-  // Raw DEFLATE fails on the first byte of gzip, or of a byte-order mark.
+  // A raw decoder fails on the first byte of gzip or of a byte-order mark, so the second byte has to be assumed.
   const shown = expected === 'raw' && { 0x1f00: GzipMagic.Both, 0xff00: 0xfffe, 0xfe00: 0xfeff }[signature];
   const format = compressedFormatOf((signature = shown || signature));
   if (format === expected) return '';

@@ -38,8 +38,8 @@ export function charsetOf({ encoding = 'utf-8', lossy = false }: TextOptions): C
 }
 
 /**
- * The host's `TextDecoder`, which is believed only when it returns some text. Chromium returns '' for a text that is
- * too long, and refuses shared or resizable memory with the same error as invalid bytes. Node calls long UTF-16
+ * Wraps the host's `TextDecoder`, and trusts its result only when that is not empty. Chromium returns '' for a text
+ * that is too long, and refuses shared or resizable memory with the same error as invalid bytes. Node calls long UTF-16
  * invalid. In every such case the bytes are decoded again in short copies, which all hosts get right.
  */
 function hostCharset(label: string, fatal: boolean): Charset {
@@ -57,7 +57,7 @@ function hostCharset(label: string, fatal: boolean): Charset {
       // If the bytes are at fault, the second attempt throws too.
     }
     if (text) return text;
-    // A stream that fails keeps its state, so each text has its own.
+    // A streaming `TextDecoder` keeps its state after an error, so each text gets a new one.
     const stream = new TextDecoder(label, settings);
     for (let at = 0; at < bytes.length; at += TextLength.Piece) {
       text += stream.decode(bytes.slice(at, at + TextLength.Piece), { stream: true });

@@ -50,7 +50,10 @@ export class GzFramer implements Framer {
   readonly format: Format = 'gzip';
   checksum: number = 0;
 
-  /** `template` is the header but for what depends on the level: its extra flags, and so its CRC. */
+  /**
+   * `template` is the header without what depends on the level: the extra flags, and the header's CRC, which covers
+   * them.
+   */
   constructor(private template: readonly number[]) {
     // Built now, so that a codec allocates nothing once it runs.
     prepareCrc32();

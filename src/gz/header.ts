@@ -54,7 +54,7 @@ export class GzHeaderParser {
   /** The header so far. */
   received: number[];
   field: Field;
-  /** Where each field starts in `received`, if none of those yet to come is present. An absent field is empty. */
+  /** Where each field starts in `received`. Fields not yet reached are assumed absent, and an absent field is empty. */
   readonly starts: number[] = [
     0,
     Offset.Method,
@@ -117,7 +117,9 @@ export class GzHeaderParser {
     return this.received[offset] | (this.received[offset + 1] << 8);
   }
 
-  /** Takes a valid header with no flags at once, if it is all there. That saves a twentieth on a short message. */
+  /**
+   * Takes a valid header with no flags in one step, if it is all there. That makes decoding a short message 5% faster.
+   */
   private takeBareHeader(io: Transfer): boolean {
     const { input, read } = io;
     if (read + Offset.Optional > input.length) return false;

@@ -12,9 +12,12 @@ export interface Sum {
 
 /** What a part holds of the members that cross its ends. */
 export interface Seams {
-  /** Its share of a member that began before it, if one did. `trailer` has the two words, if that member ends in it. */
+  /**
+   * The sum of the part's data that belongs to a member which began before the part, if there is one. If that member
+   * ends in the part, `trailer` holds its CRC-32 and size, still unchecked.
+   */
   head: (Sum & { trailer?: number[] }) | undefined;
-  /** Its share of the last member that began in it, if one did. */
+  /** The sum of the part's data that belongs to the last member which began in the part, if there is one. */
   tail: Sum | undefined;
 }
 

@@ -19,12 +19,12 @@ export function wrongType(name: string, expected: string, value: unknown): TypeE
 }
 
 /**
- * Always a new plain view of a fixed length, so that hot loops see one array class. A view whose buffer has been
- * transferred or shrunk throws, instead of reading as empty.
+ * Returns a new plain `Uint8Array` of a fixed length over the same memory, so that hot loops see one array class. A
+ * view whose buffer has been transferred or shrunk throws, instead of reading as empty.
  */
 export function toBytes(value: Bytes, name: string): Uint8Array {
   if (ArrayBuffer.isView(value)) {
-    // Only a method can tell such a view from an empty one.
+    // Such a view has a length of 0, like an empty one. The only difference is that calling a method on it throws.
     if (!value.byteLength) (value as Partial<Uint8Array>).keys?.();
     return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   }
@@ -37,7 +37,7 @@ export function borrowBytes(value: Bytes, name: string): Uint8Array {
   return value instanceof Uint8Array && value.constructor === Uint8Array && value.length ? value : toBytes(value, name);
 }
 
-/** For bytes that were held while the user's code could run. `length` is what they had before. */
+/** Throws if `bytes` no longer has the `length` that it had before the user's code got a chance to run. */
 export function checkIntact(bytes: Uint8Array, length: number): Uint8Array {
   if (bytes.length === length) return bytes;
   throw new TypeError('the bytes were transferred or shrunk while in use: leave them alone until the call is done');

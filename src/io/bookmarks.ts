@@ -1,24 +1,28 @@
 import { type Direction, type Lifetime, lifetimeOf } from './lifetime.js';
 
-/** What a failed helper needs in order to carry on. It holds only while the stream that it came from lasts. */
+/**
+ * How far a helper such as `readToEnd` had got when it failed, so that repeating the call can carry on from there. It
+ * is valid only until `stream` is reset.
+ */
 interface Bookmark<Progress> {
   progress: Progress;
   stream: Lifetime | undefined;
 }
 
-/** The latest error to leave a codec during a helper's call, and that codec's stream. */
+/** The latest error that a codec threw during a helper's call, and the stream that the codec was working on. */
 interface Witness {
   direction?: Direction;
   error?: unknown;
   stream?: Lifetime;
 }
 
-// A user's own source or sink has no place for a bookmark, and may hide a codec that only a passing error gives away.
-// These two stand in for that.
+// Bookmarks are normally kept in the `Lifetime` of the codec behind a source or sink. A user's own source or sink has
+// no lifetime, so its bookmarks go in `foreignBookmarks`. It may still wrap one of our codecs, whose reset must cancel
+// the bookmark. We learn of such a codec only when its error passes through, and `witness` records that.
 const foreignBookmarks: WeakMap<object, unknown> = /* @__PURE__ */ new WeakMap();
 let witness: Witness | undefined;
 
-/** The shapes report each error that they throw. */
+/** The `read`, `bufread` and `write` types pass each error through this, so that a running helper learns its stream. */
 export function witnessed(error: unknown, direction: Direction, stream: Lifetime): unknown {
   if (witness) Object.assign(witness, { error, direction, stream });
   return error;
@@ -33,7 +37,7 @@ export class Resumable<Progress> {
     private readonly direction: Direction,
   ) {}
 
-  /** Takes out what the last helper left, unless its stream has been reset since. */
+  /** Removes and returns the progress that the last failed helper saved, unless its stream has been reset since. */
   reclaim(): Progress | undefined {
     const bookmarks = this.shelf().get(this.handle) as Bookmarks<Progress> | undefined;
     const bookmark = bookmarks?.[this.direction];

@@ -1,7 +1,7 @@
 import { wrongType } from './arguments.js';
 import type { Codec } from './codec.js';
 
-/** A `Compress` or a `Decompress`, as the shapes, which sit below them, know it. */
+/** The type of a `Compress` or a `Decompress`, as far as the `read`, `bufread` and `write` types need to know it. */
 export type CodecOwner<Method extends 'compress' | 'decompress'> = Record<
   Method,
   (input: Uint8Array, output: Uint8Array) => unknown

@@ -10,7 +10,7 @@ export const enum Flush {
   Finish,
 }
 
-/** By zlib's flush numbers. */
+/** Indexed by zlib's flush numbers, from `Z_NO_FLUSH` to `Z_BLOCK`. */
 export const ZLIB_FLUSHES: readonly Flush[] = [
   Flush.None,
   Flush.Partial,
@@ -47,7 +47,7 @@ export interface Codec {
   readonly totalOut: number;
   /** How many of `totalIn` came after the end, and were skipped. */
   readonly ignored?: number;
-  /** The current stream's. `reset` ends it. */
+  /** The lifetime of the current stream. `reset` ends it. */
   readonly lifetime: Lifetime;
   /** The data error that every later call will throw. */
   readonly error?: Error | undefined;
@@ -65,8 +65,8 @@ export interface Codec {
 export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
 /**
- * The engine's own exceptions, as when the stack or the memory runs out, can strike between any two steps. A codec that
- * is still marked as running when it is called has met one, and may have lost bytes.
+ * The JavaScript engine can throw between any two statements, as when the stack or the memory runs out. A codec that is
+ * still marked as running when it is called again was broken off in that way, and may have lost bytes.
  */
 export function checkUninterrupted(isRunning: boolean): void {
   if (isRunning) throw new TypeError('an exception broke off this stream: reset the codec');

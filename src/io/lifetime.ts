@@ -1,6 +1,6 @@
 /**
- * One stream's passage through a codec. A reset ends it and begins another. All that is known about a stream outside
- * its codec is tied to its lifetime, so that no reset has to find and clear it.
+ * Stands for one stream in a codec. A reset ends it and begins another. All state about a stream that lives outside the
+ * codec is tied to this object, and is ignored once it is over. So a reset does not have to find and clear that state.
  */
 export interface Lifetime {
   isOver: boolean;

@@ -1,7 +1,10 @@
 import { type Bytes, checkIntact, checkInteger, type OwnedBytes, toBytes } from './arguments.js';
 import type { BufRead, Read, Write } from './traits.js';
 
-/** Memory that grows by pages doubles them up to this length, which bounds what is allocated and never used. */
+/**
+ * Where memory grows by adding pages, each is twice as long as the last, up to this length. The cap bounds how much is
+ * allocated and never used.
+ */
 export const MAX_PAGE_LENGTH: number = 1 << 22;
 
 /** Serves a `read` from a source's own buffer. */
@@ -50,7 +53,7 @@ export class BytesWriter implements Write {
     const added = toBytes(bytes, 'bytes');
     const fitting = added.subarray(0, this.page.length - this.filled);
     const rest = added.subarray(fitting.length);
-    // First, so that a failure takes none of the bytes.
+    // The next page is allocated before anything is copied, so that running out of memory takes none of the bytes.
     const next = rest.length && new Uint8Array(Math.max(rest.length, Math.min(2 * this.page.length, MAX_PAGE_LENGTH)));
     this.page.set(fitting, this.filled);
     this.filled += fitting.length;

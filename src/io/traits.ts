@@ -43,7 +43,7 @@ export class WouldBlockError extends Error {
     super(message);
   }
 
-  /** As for `FlateError`. */
+  /** Keeps `instanceof` true in a program that loads both the ESM and the CommonJS build. */
   static override [Symbol.hasInstance](value: unknown): boolean {
     return (this === WouldBlockError && isErrorNamed(value, 'WouldBlockError')) || super[Symbol.hasInstance](value);
   }
@@ -67,7 +67,7 @@ function asynchronous(cause: string): TypeError {
 }
 
 export function checkMethods<T extends object>(value: T, name: string, ...methods: string[]): T {
-  // Its read() and write() have the right names and another meaning.
+  // A Node stream has methods called read() and write() too, but they mean something else.
   if (hasMethod(value, 'pipe') && hasMethod(value, 'on')) throw asynchronous(`${name} is a Node stream`);
   if (methods.every((method) => hasMethod(checkObject(value, name), method))) return value;
   if (hasMethod(value, 'getReader') || hasMethod(value, 'getWriter')) throw asynchronous(`${name} is a Web stream`);

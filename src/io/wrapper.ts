@@ -24,7 +24,7 @@ export abstract class Wrapper<Inner> {
     return this.inner;
   }
 
-  /** @internal A wrapper without a codec, and a forwarded direction, belong to the stream behind them. */
+  /** @internal The stream is that of `inner`. A wrapper with a codec overrides this for the direction that it codes. */
   lifetimeFor(direction: Direction): Lifetime | undefined {
     return lifetimeOf(this.inner as object, direction);
   }

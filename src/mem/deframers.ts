@@ -10,8 +10,8 @@ import { ZlibDeframer } from '../zlib/deframer.js';
 import { ZlibHeader } from '../zlib/header.js';
 
 /**
- * Detects the format from the first byte alone. As raw DEFLATE, gzip's would be an invalid block type, and zlib's a
- * stored block with a padding bit set, which no encoder writes.
+ * Detects the format from the first byte alone. Read as raw DEFLATE, gzip's first byte would be an invalid block type.
+ * zlib's would be a stored block with a padding bit set, which no encoder writes.
  */
 export function detectFormat(firstByte: number): Format {
   if (firstByte === GzipMagic.First) return 'gzip';

@@ -156,7 +156,7 @@ export class StreamDecoder extends Decoder<AnyDeframer, StreamInflater> implemen
     if (this.phase === Phase.Header) frame.dictionary.current = bytes.slice();
     else if (frame.format === 'raw') this.addHistory(bytes);
     else throw new TypeError('a dictionary must be set before the data begins');
-    // The header is in, so an empty call judges the dictionary now.
+    // The header has been read, so a call with no input checks the dictionary now.
     if (this.awaitsDictionary()) this.run(transfer(NO_BYTES, NO_BYTES), Flush.None);
     return updateAdler32(Adler.Initial, bytes) >>> 0;
   }
@@ -176,7 +176,10 @@ export class StreamDecoder extends Decoder<AnyDeframer, StreamInflater> implemen
     return this.inflater.take(count);
   }
 
-  /** Goes on at a block of which the top `bits` of `sharedByte` are the first, as if `history` had come before it. */
+  /**
+   * Resumes at the start of a block, as if `history` had been decoded before it. If the block starts within a byte,
+   * that is `sharedByte`, and its top `bits` bits belong to the block.
+   */
   resumeAtBlock(sharedByte: number = 0, bits: number = 0, history: Uint8Array = NO_BYTES): void {
     this.phase = Phase.Body;
     this.failure = undefined;

@@ -3,7 +3,10 @@ import { Fifo } from './fifo.js';
 /** How long codecs may hold the event loop. One more slice of work can follow, so a stretch stays under about 10 ms. */
 const TURN_MILLISECONDS: number = 4;
 
-/** Shared by all streams: those in one pipeline hand each other work without the event loop running in between. */
+/**
+ * When the current turn began. All streams share this clock, because those in one pipeline hand each other work without
+ * the event loop running in between.
+ */
 let turnStart: number = 0;
 let turnCount: number = 0;
 
@@ -13,12 +16,18 @@ const backlog: Fifo<() => void> = /* @__PURE__ */ new Fifo();
 /** The most of the backlog that one turn tries to serve. Each try costs a callback, even if no time is left for it. */
 const TRIES_PER_TURN: number = 32;
 
-/** Test runners replace timers with ones that wait for the test, and mark them so. */
+/**
+ * Whether `timer` is the host's own. Test runners' fake timers wait for the test, and have a `clock` or `mock`
+ * property.
+ */
 export function isReal(timer: unknown): boolean {
   return typeof timer === 'function' && !('clock' in timer) && !('mock' in timer);
 }
 
-/** Uses the first way that the host has. Browsers clamp `setTimeout`, so a message comes before it. */
+/**
+ * Calls `callback` in a later turn of the event loop, by the best means that the host has. Browsers delay `setTimeout`
+ * by some milliseconds, so a message is preferred to it.
+ */
 function afterEvents(callback: () => void): void {
   if (isReal(globalThis.setImmediate) && setImmediate.name === 'setImmediate') {
     setImmediate(callback);
@@ -37,8 +46,8 @@ function afterEvents(callback: () => void): void {
 }
 
 /**
- * Resolves after timers, I/O and messages have had their turn, in a turn that has time left. Each caller sets a
- * callback of its own, so a callback that the host drops strands nobody who comes later.
+ * Resolves after timers, I/O and messages have had their turn, in a turn that has time left. Each caller schedules a
+ * callback of its own, so if the host drops one, later callers are not left waiting for it.
  */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => serveLater(resolve));
@@ -59,13 +68,13 @@ function serveLater(newcomer?: () => void): void {
     }
     if (newcomer) backlog.push(newcomer);
     if (startsTurn || !isTurnOver()) backlog.shift()?.();
-    // A backlog always has callbacks set for the coming turn.
+    // While anyone is waiting, some callbacks must be scheduled for the next turn.
     if (startsTurn || !hadBacklog) for (let tries = Math.min(backlog.length, TRIES_PER_TURN); tries--;) serveLater();
   });
 }
 
 export function isTurnOver(): boolean {
-  // A clock can jump back.
+  // The absolute value covers a clock that has been set back.
   return Math.abs(Date.now() - turnStart) >= TURN_MILLISECONDS;
 }
 

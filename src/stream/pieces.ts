@@ -3,7 +3,7 @@ import { checkIntact } from '../io/arguments.js';
 import { NO_BYTES } from '../io/codec.js';
 import { concatenate } from '../io/memory.js';
 
-/** Some input, behind the bytes that came before it. */
+/** A stretch of input. The first `historyLength` of `bytes` are the history that came before it. */
 export interface Piece {
   bytes: Uint8Array;
   historyLength: number;
@@ -21,7 +21,7 @@ export class Pieces {
     private readonly pieceLength: number,
     private readonly maxHistory: number = 0,
     dictionary: Uint8Array = NO_BYTES,
-    /** With one, a piece ends at the last of its cuts that is sure to fit. */
+    /** With a cutter, a piece ends at the first cut after which the next one might not fit. */
     private readonly cutter?: Cutter,
   ) {
     this.buffer = new Uint8Array(dictionary.subarray(Math.max(dictionary.length - maxHistory, 0)));
@@ -50,7 +50,10 @@ export class Pieces {
     if (bytes.buffer.byteLength === this.capacity) this.spareBuffers.push(new Uint8Array(bytes.buffer));
   }
 
-  /** Instead of `add` and `take`, for a stream that is all in `input`. The pieces are views, but for one with a dictionary. */
+  /**
+   * Replaces `add` and `take` when the whole stream is in `input`. The pieces are views of it, except that the first is
+   * a copy if there is a dictionary.
+   */
   *split(input: Uint8Array): Generator<[piece: Piece, isLast: boolean], void, undefined> {
     for (let start = 0, end = 0, { length } = input; ; start = end) {
       checkIntact(input, length);
@@ -86,7 +89,10 @@ export class Pieces {
     this.buffer.set(buffer);
   }
 
-  /** The piece keeps its buffer, and the end of it becomes the history in another. */
+  /**
+   * Returns the finished piece, which keeps its buffer, and starts the next in another buffer with its end as the
+   * history.
+   */
   private takeAndGoOn(): Piece {
     const piece = this.take();
     const history = piece.bytes.subarray(Math.max(this.filled - this.maxHistory, 0));

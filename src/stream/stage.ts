@@ -20,10 +20,13 @@ const enum Slice {
   Densest = 1 << 12,
 }
 
-/** All streams of a thread work into this, and copy out before they wait. A buffer each would outweigh an idle stream. */
+/**
+ * All streams of a thread write their output here, and copy it out before they wait. A buffer for each stream would
+ * take more memory than all the rest of an idle stream.
+ */
 let scratch: Uint8Array | undefined;
 
-/** The one asynchronous pump. */
+/** Runs a codec in slices, and lets the event loop turn between them. Web and Node streams are both built on this. */
 export class CodecStage implements Stage {
   private isCancelled: boolean = false;
 

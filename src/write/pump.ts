@@ -9,9 +9,9 @@ import type { StreamDecoder } from '../mem/stream-decoder.js';
 
 class PushState {
   staged: Uint8Array = NO_BYTES;
-  /** What the codec was last asked for, while it may have more output to give. */
+  /** The flush mode of the codec's last run, for as long as that run may have more output to give. */
   unfinished: Flush | undefined = undefined;
-  /** A sink's error that struck a call which had already taken bytes. */
+  /** An error from the sink during a `write` that had already taken bytes. The next call throws it. */
   deferred: { error: unknown } | undefined = undefined;
   /** Whether the caller has ended the stream. */
   isClosed: boolean = false;
@@ -206,7 +206,7 @@ export abstract class DecoderPump<Inner extends Write> extends WritePump<Inner> 
     this.decoder = decoder;
   }
 
-  /** @internal A decoder of one stream goes on answering 0. */
+  /** @internal After its end, a decoder of one stream keeps returning 0 from `write` instead of throwing. */
   protected refusesLateWrites(): boolean {
     return !this.decoder.stopsAfterOne;
   }

@@ -34,7 +34,7 @@ export class ZlibDeframer implements Deframer {
   readHeader(io: Transfer, _verify: boolean, inflater: Inflater): boolean {
     while (this.headerRead < this.headerLength) {
       if (io.read === io.input.length) return false;
-      // The first two bytes pass through here too, before the id pushes them out.
+      // `dictionaryId` first collects the header's two bytes. If an id follows, its four bytes shift those out.
       this.dictionaryId = (this.dictionaryId << 8) | io.input[io.read++];
       if (++this.headerRead === ZlibHeader.Length) this.judge(this.dictionaryId);
     }

@@ -15,7 +15,9 @@ export class ZlibFramer implements Framer {
     this.dictionaryId = undefined;
   }
 
-  /** As in zlib, an empty dictionary is none. `previous` is the Adler-32 of any part that came before. */
+  /**
+   * As in zlib, an empty dictionary counts as no dictionary. `previous` is the Adler-32 of any part that came before.
+   */
   noteDictionary(dictionary: Uint8Array, previous: number = Adler.Initial): void {
     this.dictionaryId = dictionary.length ? updateAdler32(previous, dictionary) : undefined;
   }

@@ -34,7 +34,7 @@ export function deflateParams(strm: ZStream, level: number, strategy: number): n
   return Z.Z_OK;
 }
 
-/** The limits apply to the hash-chain search, so a stream at levels 1 to 3 changes over to that. */
+/** The limits apply to the hash-chain search, so a stream at level 1 or 2 changes over to that. */
 export function deflateTune(
   strm: ZStream,
   good_length: number,
@@ -112,7 +112,10 @@ export function compressBound(sourceLen: number): number {
   return withOverhead(sourceLen, 12, 14, 25) + 7 + ZLIB_WRAPPER_LENGTH;
 }
 
-/** The figures are zlib's. Our own worst case, five bytes for each stored block, lies within each of them. */
+/**
+ * The most that `sourceLen` bytes can compress to. The formulas are zlib's. Our own worst case, five bytes for each
+ * stored block, lies within each of them.
+ */
 export function deflateBound(strm: ZStream | null, sourceLen: number): number {
   const ifFixed = withOverhead(sourceLen, 3, 8, 9) + 4;
   const ifStored = withOverhead(sourceLen, 5, 7, 11) + 7;

@@ -5,14 +5,17 @@ import { Z_BINARY, Z_TEXT } from './constants.js';
 import type { GZheader } from './gz-header.js';
 import { StateTable } from './stream.js';
 
-/** Values of `lastFlush` that are no flush mode. */
+/** The special values of `lastFlush`, which otherwise holds a flush mode. */
 export const enum LastFlush {
   NeverCalled = -2,
   /** The output filled, so repeating the call is no mistake. */
   Unfinished = -1,
 }
 
-/** zlib judges the first block. Ours end elsewhere, so we judge about as much input as its first block would hold. */
+/**
+ * zlib decides `data_type` from its first block. Our blocks end elsewhere, so we look at about as much input as zlib's
+ * first block would hold.
+ */
 const JUDGED_BYTES: number = 1 << 16;
 
 /**

@@ -28,7 +28,7 @@ export function deflateInit(strm: ZStream, level: number): number {
   return deflateInit2(strm, level, Z.Z_DEFLATED, Z.MAX_WBITS, DEFAULT_MEM_LEVEL, Z.Z_DEFAULT_STRATEGY);
 }
 
-/** Starts a stream. `windowBits` is negative for raw DEFLATE, and 16 more for gzip. */
+/** Starts a stream. As in zlib, a negative `windowBits` selects raw DEFLATE, and adding 16 selects gzip. */
 export function deflateInit2(
   strm: ZStream,
   level: number,
@@ -62,7 +62,10 @@ export function deflateReset(strm: ZStream): number {
   return Z.Z_OK;
 }
 
-/** In zlib the next stream may refer to the last. Here it never does, so it suits a decoder with either reset. */
+/**
+ * The same as `deflateReset`. In zlib the next stream may refer to the last one. Here it never does, so it can be
+ * decoded after `inflateReset` as well as after `inflateResetKeep`.
+ */
 export function deflateResetKeep(strm: ZStream): number {
   return deflateReset(strm);
 }

@@ -24,7 +24,8 @@ export function inflateBackInit(strm: ZStream, windowBits: number, window: Uint8
 }
 
 /**
- * Decodes one whole raw stream. After `Z_BUF_ERROR`, a null `strm.input` blames the input, and any other the output.
+ * Decodes one whole raw stream. After `Z_BUF_ERROR`, `strm.input` is null if `input` ran out. Otherwise `output` asked
+ * to stop.
  */
 export function inflateBack<In, Out>(
   strm: ZStream,

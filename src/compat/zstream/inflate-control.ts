@@ -60,7 +60,9 @@ export function inflatePrime(strm: ZStream, bits: number, value: number): number
 const MARK_UNIT: number = 1 << 16;
 
 /**
- * Where decoding stands: above 16 bits, how far back the current symbol starts; below, the bytes of it done or left.
+ * Where decoding stands. The part above the low 16 bits says how many bits back in the input the current symbol starts,
+ * or is -1 outside a symbol. The low 16 bits count the bytes already copied of a match, or those left of a stored
+ * block.
  */
 export function inflateMark(strm: ZStream): number {
   const stream = inflateStates.get(strm);
@@ -76,7 +78,8 @@ const MARKER: readonly number[] = [0, 0, 0xff, 0xff];
 
 function advanceMarker(seen: number, byte: number): number {
   if (byte === MARKER[seen]) return seen + 1;
-  // A zero out of place leaves two zeros in a row after 00 00, and one after 00 00 ff.
+  // On a mismatch, a zero can still begin the marker. After 00 00 00 two of its bytes have been seen, and after 00 00
+  // ff 00 one has.
   return byte ? 0 : MARKER.length - seen;
 }
 

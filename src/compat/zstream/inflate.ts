@@ -15,7 +15,7 @@ import { advance, isIntegerIn, transferOf, type ZStream } from './stream.js';
 /** Indexed by `windowBits >> 4`. */
 const WRAPPERS: readonly Wrapper[] = ['zlib', 'gzip', 'zlib-or-gzip'];
 
-/** A size of 0 means whatever the header says, which a full window covers. */
+/** In zlib, a window size of 0 means the size that the header declares. We use the full window, which covers any. */
 function parseWindowBits(windowBits: number): [Wrapper, number] | undefined {
   if (!isIntegerIn(windowBits, -Z.MAX_WBITS, 16 * WRAPPERS.length - 1)) return undefined;
   const bits = Math.abs(windowBits) % 16 || Z.MAX_WBITS;
@@ -27,7 +27,10 @@ export function inflateInit(strm: ZStream): number {
   return inflateInit2(strm, Z.MAX_WBITS);
 }
 
-/** Starts decoding. `windowBits` is negative for raw DEFLATE, 16 more for gzip, and 32 more for gzip or zlib. */
+/**
+ * Starts decoding. As in zlib, a negative `windowBits` selects raw DEFLATE, adding 16 selects gzip, and adding 32
+ * detects gzip or zlib.
+ */
 export function inflateInit2(strm: ZStream, windowBits: number): number {
   const parsed = parseWindowBits(windowBits);
   if (!strm || !parsed) return Z.Z_STREAM_ERROR;
@@ -55,7 +58,7 @@ export function inflateResetKeep(strm: ZStream): number {
   return Z.Z_OK;
 }
 
-/** Another window size takes new memory and frees the old. */
+/** `inflateReset` with another `windowBits`. If the window's size changes, this takes new memory and frees the old. */
 export function inflateReset2(strm: ZStream, windowBits: number): number {
   const state = inflateStates.get(strm);
   const parsed = parseWindowBits(windowBits);
@@ -108,7 +111,10 @@ function wrongMagicOf(state: InflateState): number | undefined {
   return (deframer.parser.received[0] << 8) | deframer.parser.received[1];
 }
 
-/** We detect gzip by one byte. zlib waits for two, and may then judge them as a zlib header. */
+/**
+ * The `msg` that zlib would give. We detect gzip by its first byte. zlib waits for two, and if they are not gzip's
+ * magic it judges them as a zlib header.
+ */
 function faultOf(state: InflateState, error: FlateError): string {
   const passesAsZlib = state.wrapper === 'zlib-or-gzip' && (wrongMagicOf(state) ?? 1) % Signature.ZlibDivisor === 0;
   return passesAsZlib ? 'unknown compression method' : zlibMessage(error);

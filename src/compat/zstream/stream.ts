@@ -85,7 +85,10 @@ export class StateTable<State> {
     }
   }
 
-  /** Like `create`, for a twin of `source`. That needs memory of the same kind, so `zalloc` must not have come or gone. */
+  /**
+   * Like `create`, for a copy of `source`. The copy needs the same kind of memory, so this fails if `zalloc` has been
+   * set or cleared since `source` was initialised.
+   */
   copy(dest: ZStream, source: ZStream, build: (allocator: Allocator | undefined) => State): number {
     if (!dest || !source.zalloc !== !this.entries.get(source)?.memory) return Z_STREAM_ERROR;
     return this.create(Object.assign(dest, source), build);

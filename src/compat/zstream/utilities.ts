@@ -4,7 +4,7 @@ import { updateCrc32 } from '../../checksum/crc32.js';
 import { checkInteger, toBytes } from '../../io/arguments.js';
 import { Z_NEED_DICT, ZLIB_VERSION } from './constants.js';
 
-/** From `Z_NEED_DICT` downwards. */
+/** The message for each status, from `Z_NEED_DICT` (2) down to `Z_VERSION_ERROR` (-6). */
 const MESSAGES: readonly string[] = [
   'need dictionary',
   'stream end',

@@ -14,8 +14,8 @@ import type { DecodeCall } from '../one-shot/decode.js';
 import type { EncodeCall } from '../one-shot/encode.js';
 import { copyInto } from '../one-shot/result.js';
 
-// These return `undefined`, or throw, wherever the host might not give our result. The caller then asks our engine,
-// which is also how every error comes to be ours.
+// These functions return `undefined`, or throw, wherever the host's result might differ from ours. The caller then runs
+// our own engine instead. So every error that a user sees comes from our engine.
 
 /** Node cuts the length of its input to 32 bits, in silence. */
 const MAX_HOST_INPUT: number = 0xffffffff;
@@ -40,7 +40,7 @@ function owned(bytes: Uint8Array): Uint8Array {
 
 export function encodeOnHost({ config, input, output, limit }: EncodeCall): Uint8Array | undefined {
   const { format, settings, geometry, dictionary } = config;
-  // zlib widens the smallest window.
+  // zlib has no levels above 9, and silently turns a `windowBits` of 8 into 9.
   const lacksSettings = settings.level > Level.Best || geometry.windowSize === 1 << Limit.MinWindowBits;
   if (lacksSettings || config.rsyncable || input.length > MAX_HOST_INPUT) return undefined;
   let stream: Uint8Array = zlib[ENCODERS[format]](input, {
@@ -60,7 +60,10 @@ export function encodeOnHost({ config, input, output, limit }: EncodeCall): Uint
   return output ? copyInto(output, stream) : owned(stream);
 }
 
-/** We refuse a name or comment above a limit, and the host does not. Any such has a stretch of this length without a zero. */
+/**
+ * Whether the input might hold a name or comment that is longer than we allow, which the host would accept. Such a
+ * field is a long stretch without a zero byte, so this looks for one of those.
+ */
 function mayHoldOverlongField(input: Uint8Array): boolean {
   const stride = (GzipLimit.FieldLength + 1) / 2;
   for (let at = 0; at + stride <= input.length; at += stride) {
@@ -73,7 +76,7 @@ function mayHoldOverlongField(input: Uint8Array): boolean {
 
 export function decodeOnHost({ config, input, output }: DecodeCall): Uint8Array | undefined {
   const format = config.format === 'auto' ? detectFormat(input[0]) : (config.format as Format);
-  // zlib's verdict on a smaller window depends on its buffers.
+  // With a smaller window, whether zlib accepts a distant match depends on the size of its buffers.
   if (!input.length || input.length > MAX_HOST_INPUT || config.windowSize < Limit.MaxDistance) return undefined;
   if (format === 'gzip' && input.length > GzipLimit.FieldLength && mayHoldOverlongField(input)) return undefined;
   const { buffer, engine } = zlib[DECODERS[format]](input, {

@@ -91,7 +91,10 @@ function decodeGrowing(decoder: Decoder, input: Uint8Array, limit: OutputLimit):
   return pages.join();
 }
 
-/** Joining pages holds the output twice. Where that would be twice the limit, it is measured and decoded again instead. */
+/**
+ * Whether the output, at its ratio so far, would pass the limit. Joining pages holds the output twice, which for a bomb
+ * is twice the limit. So the caller then only counts the rest, and decodes again into one array of that length.
+ */
 function seemsBomb({ totalIn, totalOut }: Decoder, input: Uint8Array, maxOutput: number): boolean {
   const isLong = totalOut > Math.max(maxOutput * Output.BombShare, Output.MinBomb);
   return isLong && (totalOut / totalIn) * input.length > maxOutput;
@@ -102,7 +105,7 @@ function countOutput(decoder: Decoder, io: Transfer): number {
     do io.written = 0;
     while (decoder.run(io, Flush.Finish) !== Stop.End);
   } catch (error) {
-    // The second pass meets it again.
+    // An error in the data is thrown when the second pass meets it again.
     if (error !== decoder.error) throw error;
   }
   return decoder.totalOut;
@@ -116,7 +119,7 @@ function countOutput(decoder: Decoder, io: Transfer): number {
  * const text = gunzip(packed, { encoding: 'utf-8', maxOutput: 1e6 });
  */
 export const gunzip = ((data: Bytes, options?: GunzipOptions, callback?: unknown): Uint8Array | string =>
-  // Not through `decodeAs`, which would bundle the other formats.
+  // This avoids `decodeAs`, so that a bundle with only `gunzip` leaves out the other formats.
   runDecodeCall(parseDecodeCall('gzip', data, options, callback), new GzDeframer())) as Decode<GunzipOptions>;
 
 function decodeAs(

@@ -16,9 +16,10 @@ interface Kept {
 }
 
 /**
- * Fresh memory costs a page fault for every 4 KiB, a tenth of the time of decoding. It is held weakly where the engine
- * can, so that an idle program gets it back. A `WeakRef` keeps its target until the job ends, so the target is not the
- * page itself, which is replaced as it grows.
+ * The page that one-shots reuse. Fresh memory costs a page fault for every 4 KiB, which is a tenth of the time of
+ * decoding. The page is held weakly where the engine can, so that an idle program gets the memory back. A `WeakRef`
+ * keeps its target alive until the current job ends. So the target is a holder, or every outgrown page would stay
+ * alive.
  */
 let keeper: { deref(): Kept | undefined } | undefined;
 
@@ -56,7 +57,8 @@ export class PagedOutput {
   join(): OwnedBytes {
     const { output, written } = this.io;
     if (this.fullPages.length) return concatenate([...this.fullPages, output.subarray(0, written)]);
-    // A copy made by the constructor need not be zeroed first, but it needs a view, which costs more if it is short.
+    // The constructor copies without zeroing the new array first, which is faster for long output. But it needs a view,
+    // and for short output making that costs more than it saves.
     return written < Page.FirstLength ? output.slice(0, written) : new Uint8Array(output.subarray(0, written));
   }
 }

@@ -17,10 +17,12 @@ type Encoded<Output> = OwnedBytes | (unknown extends Output ? never : Output ext
 /** `Readonly` only makes the type differ from `Uint8Array`: from an exact match, TypeScript would infer no `Output`. */
 type Into<Output> = { output?: Output & Readonly<Uint8Array> };
 
-/** `string`, except that a wrapper which only ever returns bytes is not held to it. */
+/** This is `string`. It is spelled so that a wrapper which only ever returns bytes still fits a decoder's type. */
 type DecodedText<Output> = string | [Output][Output extends unknown ? 0 : never];
 
-/** Options that ask for bytes of their own. They come first, so that options of type `any` are taken for these. */
+/**
+ * Options with neither `encoding` nor `output`. Their overload comes first, so that options of type `any` select it.
+ */
 interface Plain {
   encoding?: undefined;
   output?: undefined;

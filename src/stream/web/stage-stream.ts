@@ -5,7 +5,7 @@ import { Flush, NO_BYTES } from '../../io/codec.js';
 import { FlateError } from '../../io/error.js';
 import { BUFFER_SIZE } from '../../io/traits.js';
 
-/** A chunk that is not bytes gets its error when its turn comes. */
+/** Returns `undefined` for a chunk that is not bytes. Its error is thrown later, when the chunk is processed. */
 function copyOf(chunk: Bytes): Uint8Array | undefined {
   try {
     return toBytes(chunk, 'a chunk').slice();
@@ -33,7 +33,10 @@ export abstract class StageStream {
   private writableController: WritableStreamDefaultController | undefined;
   /** Each chunk is copied within `write()`, after which its owner may transfer it. */
   private readonly copies: (Uint8Array | undefined)[] = [];
-  /** Chunks given to the writable, and those of them that it has passed on. A flush takes its place by these counts. */
+  /**
+   * How many chunks the writable has been given, and how many it has passed to `write`. A flush waits until all the
+   * chunks given before it have been passed on.
+   */
   private offered: number = 0;
   private started: number = 0;
   private takesChunks: boolean = true;
@@ -107,7 +110,7 @@ export abstract class StageStream {
         }
         this.throwIfFailed();
       } catch (error) {
-        // The standard asks for a TypeError. By its name, it is still an instance of FlateError too.
+        // The standard asks for a TypeError. `instanceof FlateError` still holds, because that goes by the name.
         if (error instanceof FlateError && !this.failure) Object.setPrototypeOf(error, TypeError.prototype);
         this.fail(error);
         throw error;
