@@ -128,6 +128,17 @@ test('a wide array is read element by element, and refused if that would lose bi
   expect(() => ours.deflate(Uint16Array.of(1, 256))).toThrow('data[1] is 256');
 });
 
+test.for([
+  ['a wide array', Uint16Array.from(utf8('hello, world')), 'hello, world'],
+  ['half of a surrogate pair', 'hello\ud800world', 'hello\ud800world'],
+])('a dictionary is read as data is: %s', ([, dictionary, message]) => {
+  for (const raw of [false, true]) {
+    const options = () => ({ raw, dictionary, to: 'string' });
+    expect(ours.inflate(theirs.deflate(message, options()), options())).toBe(message);
+    expect(theirs.inflate(ours.deflate(message, options()), options())).toBe(message);
+  }
+});
+
 describe.for([
   ['pako', later],
   ['pako1', ours],

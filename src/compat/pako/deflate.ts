@@ -40,7 +40,7 @@ export class DeflateStream extends PakoStream {
     const wrapped = !isPlainSize ? windowBits : raw ? -windowBits : gzip ? windowBits + GZIP_WINDOW_BITS : windowBits;
     checkStatus(deflateInit2(this.strm, level, method, wrapped, memLevel, strategy));
     if (wrapped > Limit.MaxWindowBits) checkStatus(zlibDeflateSetHeader(this.strm, header ?? {}));
-    if (dictionary) checkStatus(deflateSetDictionary(this.strm, plainBytes(dictionary)));
+    if (dictionary) checkStatus(deflateSetDictionary(this.strm, this.bytesOf(dictionary)));
   }
 
   /** @internal */

@@ -41,13 +41,18 @@ export class InflateStream extends PakoStream {
     const windowBits = wrappedWindowBits(settings);
     checkStatus(inflateInit2(this.strm, windowBits));
     zlibInflateGetHeader(this.strm, this.header);
-    this.dictionary = options?.dictionary ? plainBytes(options.dictionary) : undefined;
+    this.dictionary = options?.dictionary ? this.bytesOfDictionary(options.dictionary) : undefined;
     if (this.dictionary && windowBits < 0) checkStatus(inflateSetDictionary(this.strm, this.dictionary));
   }
 
   /** @internal */
   protected bytesOf(data: Data): Uint8Array {
     return binaryBytes(data);
+  }
+
+  /** @internal A dictionary is read as the encoder reads its data, so a string is text and not binary. */
+  protected bytesOfDictionary(dictionary: Data): Uint8Array {
+    return plainBytes(dictionary);
   }
 
   /** @internal */

@@ -19,7 +19,7 @@ export function narrowed(data: Data): Data {
 }
 
 /** UTF-8, but half of a surrogate pair is encoded like any character, so that every string survives, as in pako 1. */
-export function encodeText(text: string): Uint8Array {
+function encodeText(text: string): Uint8Array {
   const parts = text.split(LONE_SURROGATE);
   if (parts.length === 1) return plainBytes(text);
   return concatenate(
@@ -29,6 +29,11 @@ export function encodeText(text: string): Uint8Array {
       return Uint8Array.of(SURROGATE_LEAD, 0x80 | ((unit >> 6) & 0x3f), 0x80 | (unit & 0x3f));
     }),
   );
+}
+
+/** The bytes that pako 1 sees in data to compress, or in a dictionary. */
+export function pako1Bytes(data: Data): Uint8Array {
+  return typeof data === 'string' ? encodeText(data) : plainBytes(narrowed(data));
 }
 
 /** Returns the inverse of `encodeText`. Any other invalid bytes become U+FFFD. */

@@ -1,14 +1,14 @@
 import { Z_OK } from '../pako/constants.js';
-import { type Chunk, type Data, plainBytes } from '../pako/data.js';
+import type { Chunk, Data } from '../pako/data.js';
 import { type DeflateFunction, type DeflateOptions, DeflateStream } from '../pako/deflate.js';
 import { callable } from '../pako/stream.js';
-import { encodeText, narrowed } from './data.js';
+import { pako1Bytes } from './data.js';
 import { resultOf } from './result.js';
 
 class Pako1Deflate extends DeflateStream {
   /** @internal */
   protected override bytesOf(data: Data): Uint8Array {
-    return typeof data === 'string' ? encodeText(data) : plainBytes(narrowed(data));
+    return pako1Bytes(data);
   }
 
   /** @internal */

@@ -3,7 +3,7 @@ import { Z_BUF_ERROR, Z_DATA_ERROR, Z_OK } from '../pako/constants.js';
 import type { Chunk, Data } from '../pako/data.js';
 import { chunkSizeFor, InflateStream } from '../pako/inflate.js';
 import { callable, type CommonOptions, withDefaults } from '../pako/stream.js';
-import { narrowed, textDecoder } from './data.js';
+import { narrowed, pako1Bytes, textDecoder } from './data.js';
 import { resultOf } from './result.js';
 
 /** pako 1's options for decoding. */
@@ -17,6 +17,11 @@ class Pako1Inflate extends InflateStream {
   /** @internal */
   protected override bytesOf(data: Data): Uint8Array {
     return super.bytesOf(narrowed(data));
+  }
+
+  /** @internal */
+  protected override bytesOfDictionary(dictionary: Data): Uint8Array {
+    return pako1Bytes(dictionary);
   }
 
   /** @internal */
