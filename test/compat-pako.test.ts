@@ -167,6 +167,22 @@ test('all members are read, also when a push ends with one, and a cut stream is 
   expect([stream.push(nodeZlib.gzipSync('d').subarray(0, -1), true), stream.err]).toEqual([false, pako.Z_BUF_ERROR]);
 });
 
+test('bytes after a member count the same in a push of their own', () => {
+  const member = nodeZlib.gzipSync('a');
+  for (const after of ['\n', '\r\n', '\0'].map(utf8)) {
+    const [ours, expected] = [new pako.Inflate(), new pako3.Inflate()];
+    ours.push(member);
+    ours.push(after, true);
+    expected.push(Buffer.concat([member, after]), true);
+    expect([ours.err, ours.result]).toEqual([expected.err, expected.err ? undefined : expected.result]);
+  }
+});
+
+test('a wide array is taken as its memory, so that no bits are lost', () => {
+  const wide = Uint16Array.of(1, 258);
+  expect(pako3.inflate(pako.deflate(wide))).toEqual(new Uint8Array(wide.buffer));
+});
+
 test('as in pako 3, err and msg are set even when onEnd is replaced', () => {
   const [ours, expected] = [pako, pako3].map(({ Inflate }) => {
     const stream = Object.assign(new Inflate(), { onEnd() {} });
