@@ -6,6 +6,7 @@ import { relative } from 'node:path';
 import { transformSync } from 'esbuild';
 import { rollup } from 'rollup';
 import { dts } from 'rollup-plugin-dts';
+import { minify } from 'terser';
 import { writePakoFiles } from './pako-files.js';
 
 const TYPED = {
@@ -110,8 +111,17 @@ Object.assign(exports, exports.default);`
       : '',
 };
 
+/** The workers are three more copies of code that can be read elsewhere in dist. Functions keep their names, for stack traces. */
+const withShortNames = {
+  async renderChunk(code, _, { format }) {
+    const names = { keep_classnames: true, keep_fnames: true, module: format === 'es' };
+    return (await minify(code, { ...names, compress: false, format: { comments: /@vite-ignore|webpackIgnore/ } })).code;
+  },
+};
+const asWorker = (output) => ({ ...output, plugins: [withShortNames] });
+
 const ES_MODULE = { format: 'es', extension: '.js' };
-const BARE_ES_MODULE = { ...ES_MODULE, plugins: [withoutComments] };
+
 const COMMON_JS = { format: 'cjs', extension: '.cjs', plugins: [withoutComments] };
 const DECLARATIONS = ['.d.ts', '.d.cts'].map((extension) => ({ format: 'es', extension }));
 
@@ -153,7 +163,7 @@ await bundle({ ...LIBRARY, cli: 'cli/main' }, '.js', [], [ES_MODULE]);
 // No browser can start CommonJS, so that form of its worker is only for bundlers and can share the library's chunks.
 await bundle({ ...LIBRARY, 'worker-web': WEB_WORKER }, '.js', [moduleUrl, zlibKeys], [COMMON_JS]);
 // Each worker that can be started is one file that imports no other, so that it can be copied or served alone.
-await bundle({ 'worker-node': NODE_WORKER }, '.js', [moduleUrl], [BARE_ES_MODULE, COMMON_JS]);
-await bundle({ 'worker-web': WEB_WORKER }, '.js', [], [BARE_ES_MODULE]);
+await bundle({ 'worker-node': NODE_WORKER }, '.js', [moduleUrl], [ES_MODULE, COMMON_JS].map(asWorker));
+await bundle({ 'worker-web': WEB_WORKER }, '.js', [], [asWorker(ES_MODULE)]);
 await writePakoFiles();
 chmodSync('dist/cli.js', 0o755);
