@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 
 export const ROOT = join(import.meta.dirname, '..');
 export const tool = (name) => join(ROOT, 'node_modules/.bin', name);
@@ -30,8 +30,9 @@ export function installFrom(source, fixtures = ['consumer']) {
 
 export const tarballIn = (folder) => join(folder, run(folder, 'sh', '-c', 'ls *.tgz').trim());
 
+/** Copies the tarball that pack.js has made into `folder`. */
 export function tarball(folder) {
-  run(ROOT, 'npm', 'pack', '--pack-destination', folder);
+  cpSync(process.env.FLATE2_TARBALL, join(folder, basename(process.env.FLATE2_TARBALL)));
   return tarballIn(folder);
 }
 
