@@ -2,7 +2,7 @@
 // Prints one share of a file's lines, counted from 0. Machines that each take a share get every line exactly once between
 // them, and read little but their own part. It needs the index that `flate2 --index FILE.gz` writes.
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { fileSource } from 'flate2-ts/node';
 import { GzIndex, openGzip } from 'flate2-ts/seek';
 
@@ -10,7 +10,9 @@ const NEWLINE = 10;
 const path = process.argv[2];
 const [share, shares] = process.argv.slice(3).map(Number);
 
-const file = await openGzip(fileSource(path), { index: GzIndex.from(readFileSync(`${path}i`)) });
+// gztool's name for the index, or else bgzip's.
+const index = GzIndex.from(readFileSync(existsSync(`${path}i`) ? `${path}i` : `${path}.gzi`));
+const file = await openGzip(fileSource(path), { index });
 const spans = file.spans();
 const startOf = (which) => spans[Math.floor((which * spans.length) / shares)]?.start ?? file.size;
 
