@@ -43,6 +43,13 @@ describe('--range on a long file without an index', () => {
     expect(await range(damaged, '1000000:1000009')).toMatchObject({ status: 0, stdout: data.subarray(1e6, 1e6 + 9) });
   });
 
+  test.for(['2199990:', '9000000:'])('%s of BGZF without its end marker fails', async (text) => {
+    expect(await range(blocked.subarray(0, -28), text)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('end marker'),
+    });
+  });
+
   test('judges the end of the file if it gets there', async () => {
     expect(await range(plain, '2199990:')).toEqual({ status: 0, stdout: data.subarray(-10), stderr: '' });
     expect((await range(flipped(plain, -6), '2199990:')).status).toBe(1);

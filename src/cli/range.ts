@@ -4,6 +4,7 @@ import { Flush, NO_BYTES } from '../io/codec.js';
 import { decoderConfig } from '../mem/decoder-config.js';
 import { StreamDecoder } from '../mem/stream-decoder.js';
 import { Bgzf, blockLengthOf, blocksIn } from '../seek/bgzf/format.js';
+import { checkEndMarker } from '../seek/bgzf/walk.js';
 import { seekConfig } from '../seek/config.js';
 import { openChecked } from '../seek/file.js';
 import { CheckedSource, READ_LENGTH } from '../seek/source.js';
@@ -39,6 +40,11 @@ async function skipBlocks(source: CheckedSource, start: number): Promise<{ read:
   return { read, written };
 }
 
+/** Whether the member that `decoder` is in, or has just read, is a BGZF block. */
+function isBgzfBlock({ framing }: StreamDecoder): boolean {
+  return framing instanceof GzDeframer && blockLengthOf(Uint8Array.from(framing.parser.received)) > 0;
+}
+
 /** Decodes from the start, and stops just far enough past the range to have checked a BGZF block that holds its end. */
 async function* streamRange(source: CheckedSource, [start, end]: Range): AsyncGenerator<OwnedBytes, Outcome> {
   const decoder = new StreamDecoder({ ...decoderConfig('gzip'), trailing: 'lenient' });
@@ -57,10 +63,12 @@ async function* streamRange(source: CheckedSource, [start, end]: Range): AsyncGe
     if (wanted.length) yield wanted;
     if ((position += chunk.length) <= end + Bgzf.MaxBlockLength) continue;
     // If the member that is open now is a BGZF block, it is too short to reach back into the range.
-    const { framing } = decoder;
-    const isChecked = framing instanceof GzDeframer && blockLengthOf(Uint8Array.from(framing.parser.received));
+    const isChecked = isBgzfBlock(decoder);
     return { doubt: isChecked ? undefined : 'it has no index and was not read to its end', hasIgnored: false };
   }
+  // BGZF that is cut between two blocks would give a short range and no error.
+  const { streamEnd = source.size } = decoder;
+  if (isBgzfBlock(decoder) || skipped.read === streamEnd) await checkEndMarker(source, streamEnd);
   return { doubt: undefined, hasIgnored: decoder.ignored > 0 };
 }
 
