@@ -267,7 +267,7 @@ export class Batch {
   private restored({ name, stats }: Input, { header }: Conversion, target: string): { path: string; mtimeNs: bigint } {
     const stored = this.command.usesName ? header : undefined;
     const mtimeNs = stored?.mtime ? BigInt(stored.mtime) * NANOSECONDS_PER_SECOND : (stats?.mtimeNs ?? 0n);
-    return { path: storedPath(name, stored?.filename) ?? target, mtimeNs };
+    return { path: storedPath(name, stored) ?? target, mtimeNs };
   }
 }
 

@@ -1,9 +1,11 @@
+import { Buffer } from 'node:buffer';
 import { lstatSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Format } from '../frame/options.js';
+import type { GzHeader } from '../gz/header-fields.js';
 import type { GzIndex } from '../seek/indexes/gz-index.js';
 import type { Command } from './arguments.js';
-import { raw } from './raw-names.js';
+import { nameFromBytes, raw } from './raw-names.js';
 
 /** Each suffix, its format, and what replaces it on decompressing. The first of each format is the one we write. */
 const SUFFIXES: readonly (readonly [suffix: string, format: Format, replacement: string])[] = [
@@ -46,9 +48,15 @@ export function compressedSuffix(path: string, command: Command): string | undef
     : undefined;
 }
 
+/** The name keeps its bytes, except on systems whose file names must be Unicode. */
+function storedName({ filename, filenameBytes }: GzHeader): string | undefined {
+  const needsUnicode = process.platform === 'darwin' || process.platform === 'win32';
+  return filenameBytes && !needsUnicode ? nameFromBytes(Buffer.from(filenameBytes)) : filename;
+}
+
 /** Where a name from a header leads: beside the input, whatever folders it names. `undefined` if it names no file. */
-export function storedPath(input: string, stored: string | undefined): string | undefined {
-  const name = stored?.split(/[/\\]/).at(-1);
+export function storedPath(input: string, header: GzHeader | undefined): string | undefined {
+  const name = (header && storedName(header))?.split(/[/\\]/).at(-1);
   return name && name !== '.' && name !== '..' ? join(dirname(input), name) : undefined;
 }
 
