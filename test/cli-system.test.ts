@@ -149,3 +149,13 @@ test.skipIf(process.platform !== 'linux')('-dN restores the bytes of a stored na
   const { status } = shell(`cp a $'caf\\xe9' && flate2 -c caf* > b.gz && rm caf* && flate2 -dN b.gz && cmp a $'caf\\xe9'`);
   expect(status).toBe(0);
 });
+
+test.skipIf(process.platform === 'win32').for(['SIGQUIT', 'SIGALRM', 'SIGUSR2', 'SIGVTALRM', 'SIGXCPU'])(
+  '%s leaves no temporary file',
+  (signal) => {
+    const { spied, list } = setUp();
+    expect(spied({ call: 'fsyncSync', count: 1, signal }, 'a').signal).toBe(signal);
+    // Some of these signals dump core.
+    expect(list().filter((name) => !name.startsWith('core'))).toEqual(['a']);
+  },
+);

@@ -1,6 +1,16 @@
 import { setImmediate } from 'node:timers/promises';
 
-const FATAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+/** Those by which a user, a timer or a limit ends a process. Node itself takes SIGUSR1, SIGPIPE and SIGXFSZ. */
+const FATAL_SIGNALS: readonly NodeJS.Signals[] = [
+  'SIGALRM',
+  'SIGHUP',
+  'SIGINT',
+  'SIGQUIT',
+  'SIGTERM',
+  'SIGUSR2',
+  'SIGVTALRM',
+  'SIGXCPU',
+];
 
 /**
  * Lets a signal remove unfinished files before it ends the process. Node hands over a signal only when the event
