@@ -61,7 +61,7 @@ export class Batch {
       if (file === '-') return await this.processStdin();
       const withSuffix = file + suffixToWrite(command);
       if (command.action !== 'compress' && !exists(file) && exists(withSuffix)) name = withSuffix;
-      if (command.recursive && lstatSync(raw(name)).isDirectory()) await this.processFolder(name);
+      if (command.recursive && (this.followsLink(isFound) ? statSync : lstatSync)(raw(name)).isDirectory()) await this.processFolder(name);
       else if (!isFound || this.isWanted(name)) await this.processFile(name, isFound);
     } catch (error) {
       const cause = error instanceof OutputError ? error.cause : error;
@@ -96,6 +96,10 @@ export class Batch {
     return !toStdout && (action === 'compress' || action === 'decompress');
   }
 
+  private followsLink(isFound: boolean): boolean {
+    return !isFound && (this.command.force || !this.isInPlace());
+  }
+
   private async processStdin(): Promise<void> {
     const { command, stdio } = this;
     if (command.action !== 'compress' && stdio.isTerminal.input && !command.force) {
@@ -110,7 +114,7 @@ export class Batch {
     for (const name of names) await this.process(`${folder.replace(/\/$/, '')}/${name}`, true);
   }
 
-  /** For a file in a folder. As in gzip, one with the wrong suffix for the job is passed over in silence. */
+  /** For a file in a folder. An index is passed over in silence, and so is a file with the wrong suffix for the job. */
   private isWanted(name: string): boolean {
     const { command, reporter } = this;
     const stats = lstatSync(raw(name));
@@ -120,18 +124,20 @@ export class Batch {
       );
       return false;
     }
+    if (name.endsWith('.gzi') && !recognise(name, command)) return false;
     if (command.toStdout && command.action !== 'test' && command.action !== 'list') return true;
     if (command.action !== 'compress') return recognise(name, command) !== undefined;
-    return command.writesIndex ? !name.endsWith('.gzi') : command.force || !compressedSuffix(name, command);
+    return command.writesIndex || command.force || !compressedSuffix(name, command);
   }
 
   private async processFile(name: string, isFound: boolean): Promise<void> {
     const { command, reporter } = this;
     const isInPlace = this.isInPlace();
-    if (isInPlace && !isFound && !command.force && lstatSync(raw(name)).isSymbolicLink()) {
-      throw new Error('is a symbolic link; use -f to follow it');
-    }
     const found = statSync(raw(name), { bigint: true });
+    if (!isFound && !this.followsLink(isFound) && lstatSync(raw(name)).isSymbolicLink()) {
+      const flag = found.isDirectory() ? '-rf' : found.isFile() ? '-f' : '-c';
+      throw new Error(`is a symbolic link; use ${flag} to follow it`);
+    }
     if (found.isDirectory()) return reporter.warn(`${name} is a directory -- ignored`);
     const flags = constants.O_RDONLY | (isFound ? constants.O_NOFOLLOW : 0);
     const isNamedGzip = !command.force && compressedSuffix(name, command);
