@@ -4,28 +4,37 @@ import type { DecompressFormat } from '../frame/options.js';
 import { checkChoice, checkInteger } from '../io/arguments.js';
 
 export const HELP: string = `Usage: flate2 [option]... [file]...
-Compress or decompress files in place. With no file, or with -, use standard input and output.
+Compress or decompress files in place. With no file, or with -, use standard
+input and output.
 
   -c, --stdout        write to standard output and keep the files
   -d, --decompress    decompress
-  -f, --force         overwrite files, follow links, write to a terminal; with -dc, pass other data through
+  -f, --force         overwrite files, follow links, write to a terminal;
+                      with -dc, pass other data through
   -k, --keep          keep the input files
   -l, --list          list sizes and names
-  -n, --no-name       neither save nor restore the name and time (the default when decompressing)
+  -n, --no-name       neither save nor restore the name and time (the default
+                      when decompressing)
   -N, --name          save or restore them (the default when compressing)
-  -p, --processes N   work on N threads (default: all cores, for large inputs)
+  -p, --processes N   work on N threads (default: all cores, for large inputs);
+                      only for gzip and bgzf
   -q, --quiet         print no warnings and no progress; also --silent
-  -r, --recursive     work on the files in folders, following no links
+  -r, --recursive     work on the files in folders, following no links in them
   -S, --suffix SUF    use SUF instead of .gz
   -t, --test          check that the files decode
   -v, --verbose       print sizes and speed
   -1 ... -9           from fastest (--fast) to dense (--best); the default is -6
   -10, -11, -12       densest, and slow; also --level N
-      --format FMT    gzip (the default), bgzf, zlib (.zz) or raw (.deflate); to decompress, also auto or deflate64
-      --index         write an index beside each gzip file; any other file is compressed first
-      --range A:B     with -dc, write only the bytes from A up to B; either may be left out
-      --rsyncable     keep a change in the input from spreading through the output
-      --synchronous   sync each output to the disk before removing its input (always done)
+      --format FMT    gzip (the default), bgzf, zlib (.zz) or raw (.deflate);
+                      to decompress, also auto or deflate64
+      --index         write an index beside each gzip file; any other file is
+                      compressed first
+      --range A:B     with -dc, write only the bytes from A up to B; either may
+                      be left out
+      --rsyncable     keep a change in the input from spreading through the
+                      output
+      --synchronous   sync each output to the disk before removing its input
+                      (always done)
   -h, --help          print this help
   -V, --version       print the version
 
