@@ -146,7 +146,9 @@ describe.skipIf(process.platform === 'win32')('the commit', () => {
 
 test.skipIf(process.platform !== 'linux')('-dN restores the bytes of a stored name that is not UTF-8', () => {
   const { shell } = setUp();
-  const { status } = shell(`cp a $'caf\\xe9' && flate2 -c caf* > b.gz && rm caf* && flate2 -dN b.gz && cmp a $'caf\\xe9'`);
+  const { status } = shell(
+    `cp a $'caf\\xe9' && flate2 -c caf* > b.gz && rm caf* && flate2 -dN b.gz && cmp a $'caf\\xe9'`,
+  );
   expect(status).toBe(0);
 });
 

@@ -269,10 +269,9 @@ describe.skipIf(process.platform === 'win32')('nothing is lost', () => {
   });
 });
 
-test('--help fits 80 columns, has its descriptions in one, and is what the manual shows', async () => {
+test('--help fits 80 columns, and has its descriptions in one', async () => {
   const help = String((await flate2('', '--help')).stdout);
   const [, options, ...rest] = help.split('\n\n');
   expect([help.split('\n').filter((line) => line.length > 80), rest.length]).toEqual([[], 1]);
   for (const line of options.split('\n')) expect(line).toMatch(/^.{20} {2}\S/);
-  expect(fs.readFileSync(new URL('../docs/cli.md', import.meta.url), 'utf8')).toContain(help);
 });

@@ -31,6 +31,8 @@ input and output.
                       compressed first
       --range A:B     with -dc, write only the bytes from A up to B; either may
                       be left out
+      --recover       decompress all that is left of damaged gzip, report the
+                      gaps, and keep the input
       --rsyncable     keep a change in the input from spreading through the
                       output
       --synchronous   sync each output to the disk before removing its input
@@ -57,6 +59,7 @@ export interface Command {
   bgzf: boolean;
   rsyncable: boolean;
   recursive: boolean;
+  recovers: boolean;
   writesIndex: boolean;
   range: [start: number, end: number] | undefined;
   suffix: string | undefined;
@@ -77,6 +80,7 @@ const OPTIONS: NonNullable<ParseArgsConfig['options']> = {
   quiet: flag('q'),
   silent: flag(),
   recursive: flag('r'),
+  recover: flag(),
   rsyncable: flag(),
   synchronous: flag(),
   index: flag(),
@@ -113,7 +117,8 @@ export function parseCommand(args: string[]): Command {
   const { suffix, format, processes, range } = values as Record<string, string | undefined>;
   const isSet = (...names: string[]): boolean => names.some((name) => name in values);
   const actions = ['help', 'version', 'list', 'test'] as const;
-  const action = actions.find((name) => isSet(name)) ?? (isSet('decompress', 'uncompress') ? 'decompress' : 'compress');
+  const action =
+    actions.find((name) => isSet(name)) ?? (isSet('decompress', 'uncompress', 'recover') ? 'decompress' : 'compress');
 
   let usesName = action === 'compress';
   let verbosity: Command['verbosity'] = 'normal';
@@ -145,7 +150,7 @@ export function parseCommand(args: string[]): Command {
     files: positionals.length ? positionals : ['-'],
     toStdout: isSet('stdout', 'to-stdout'),
     force: isSet('force'),
-    keep: isSet('keep'),
+    keep: isSet('keep', 'recover'),
     usesName,
     verbosity,
     level: parseInteger(level, 'the level', 0, Level.Densest),
@@ -154,6 +159,7 @@ export function parseCommand(args: string[]): Command {
     bgzf: format === 'bgzf',
     rsyncable: isSet('rsyncable'),
     recursive: isSet('recursive'),
+    recovers: isSet('recover'),
     writesIndex: isSet('index'),
     range: range === undefined ? undefined : parseRange(range),
     suffix,
@@ -162,6 +168,9 @@ export function parseCommand(args: string[]): Command {
 
 function checkCombination(command: Command): Command {
   const { action, toStdout, files, format = 'gzip', range, writesIndex } = command;
+  if (command.recovers && format !== 'gzip') throw new RangeError('--recover needs gzip or BGZF');
+  if (command.recovers && (range || writesIndex || action === 'list'))
+    throw new RangeError('--recover does not go with -l, --index or --range');
   if ((range || writesIndex) && (format !== 'gzip' || files.includes('-')))
     throw new RangeError(`${range ? '--range' : '--index'} needs the name of a file, and gzip or BGZF`);
   if (range && (action !== 'decompress' || !toStdout)) throw new RangeError('--range needs -dc');

@@ -5,12 +5,14 @@ import { ignore } from '../stream/event-loop.js';
 import type { Command } from './arguments.js';
 import { type Commit, Commits } from './commits.js';
 import { type Conversion, convert } from './convert.js';
+import { formatToDecode } from './decoding.js';
 import { type FileInput, type Input, withInput } from './input.js';
 import type { ListedFile } from './listing.js';
 import { compressedSuffix, exists, indexPath, recognise, storedPath, suffixToWrite } from './names.js';
+import type { Originals } from './originals.js';
 import { NANOSECONDS_PER_SECOND, PendingFile } from './output.js';
 import { nameFromBytes, raw } from './raw-names.js';
-import { describeError, type Reporter, type Stdio } from './reporter.js';
+import { describeError, type Reporter, type Stdio, Warning } from './reporter.js';
 import { SignalGuard } from './signals.js';
 import { DescriptorSink, OutputError, type Sink, STDOUT, writeFully } from './sink.js';
 
@@ -31,6 +33,8 @@ export class Batch {
   readonly listed: ListedFile[] = [];
   private readonly signals: SignalGuard;
   private readonly commits: Commits;
+  /** Only for `--recover`. */
+  private originals: Originals | undefined = undefined;
 
   constructor(
     private readonly command: Command,
@@ -43,6 +47,7 @@ export class Batch {
 
   /** Only a failure of standard output ends it early. */
   async processAll(): Promise<void> {
+    if (this.command.recovers) this.originals = new (await import('./originals.js')).Originals(this.command);
     try {
       for (const file of this.command.files) await this.process(file);
     } finally {
@@ -61,7 +66,8 @@ export class Batch {
       if (file === '-') return await this.processStdin();
       const withSuffix = file + suffixToWrite(command);
       if (command.action !== 'compress' && !exists(file) && exists(withSuffix)) name = withSuffix;
-      if (command.recursive && (this.followsLink(isFound) ? statSync : lstatSync)(raw(name)).isDirectory()) await this.processFolder(name);
+      if (command.recursive && (this.followsLink(isFound) ? statSync : lstatSync)(raw(name)).isDirectory())
+        await this.processFolder(name);
       else if (!isFound || this.isWanted(name)) await this.processFile(name, isFound);
     } catch (error) {
       const cause = error instanceof OutputError ? error.cause : error;
@@ -86,9 +92,10 @@ export class Batch {
 
   private reportFailure(name: string, error: unknown): void {
     if (error instanceof OutputError) return this.reporter.error(`${error.path}: ${describeError(error.cause)}`);
+    if (error instanceof Warning) return this.reporter.warn(`${name}: ${error.message}`);
     const isMangled = hasCode(error, 'ENOENT') && name.includes('\ufffd');
     const advice = isMangled ? '; a name that is not UTF-8 was changed on its way here: use standard input' : '';
-    this.reporter.error(`${name}: ${describeError(error)}${advice}`);
+    this.reporter.error(`${name}: ${describeError(error, formatToDecode(name, this.command) === 'gzip')}${advice}`);
   }
 
   private isInPlace(): boolean {
@@ -106,7 +113,7 @@ export class Batch {
       throw new Error('compressed data not read from a terminal; use -f to force it');
     }
     await this.signals.release();
-    await this.stream({ name: 'stdin', chunks: stdio.input() });
+    await this.stream({ name: 'stdin', fd: stdio.inputFd, chunks: stdio.input() });
   }
 
   private async processFolder(folder: string): Promise<void> {
@@ -209,6 +216,7 @@ export class Batch {
       if (command.force || !suffix) return name + suffixToWrite(command);
       reporter.note(`${name} already has ${suffix} suffix -- unchanged`);
     } else if (known) return known.plainPath;
+    else if (command.recovers) reporter.warn(`${name}: unknown suffix -- ignored; use -c to recover it`);
     else if (command.verbosity !== 'quiet') reporter.warn(`${name}: unknown suffix -- ignored`);
     return undefined;
   }
@@ -220,12 +228,18 @@ export class Batch {
     if (action === 'compress' && stdio.isTerminal.output && !command.force) {
       throw new Error('compressed data not written to a terminal; use -f to force it');
     }
+    if (action === 'decompress') this.originals?.checkDescriptor(stdio.outputFd, input);
     let crc = 0;
     const checker: Sink = { write: action === 'list' ? (bytes): void => void (crc = crc32(bytes, crc)) : ignore };
     const sink = action === 'list' || action === 'test' ? checker : new DescriptorSink(stdio.outputFd, STDOUT);
     const result = await convert(input, command, reporter, sink);
     if (action !== 'list')
-      return reporter.summary(input.name, result.plain, result.compressed, action === 'test' ? ' OK' : '');
+      return reporter.summary(
+        input.name,
+        result.plain,
+        result.compressed,
+        action === 'test' && !command.recovers ? ' OK' : '',
+      );
     const byName = input.stats ? (recognise(input.name, command)?.plainPath ?? input.name) : 'stdout';
     const { path, mtimeNs } = this.restored(input, result, byName);
     this.listed.push({ ...result, name: path, crc, mtime: new Date(Number(mtimeNs) / 1e6) });
@@ -245,6 +259,7 @@ export class Batch {
       const { path, mtimeNs } = this.restored(input, result, target);
       if (path !== target && commits.affects(path)) await commits.settle();
       if (exists(path) && isSameFile(path, name)) throw new Error('the output would replace the input');
+      this.originals?.checkPath(path, input);
       output.takeOver({ ...stats, mtimeNs }, path);
       return {
         path,

@@ -20,6 +20,7 @@ export interface Conversion {
 
 /** Compresses or decodes one input into `sink`. However it ends, no write is under way afterwards. */
 export async function convert(input: Input, command: Command, reporter: Reporter, sink: Sink): Promise<Conversion> {
+  if (command.recovers) return await (await import('./recovery.js')).recoverInto(input, command, reporter, sink);
   let [read, written] = [0, 0];
   const size = Number(input.stats?.size ?? 0);
   async function* counted(): AsyncGenerator<Uint8Array> {

@@ -13,6 +13,10 @@ import { recognise } from './names.js';
 /** What a file may hold whose suffix names a format. gzip's magic cannot begin either of the others. */
 const FORMATS_BY_NAME: Readonly<Record<Format, DecoderFormat>> = { gzip: 'gzip', zlib: 'zlib-or-gzip', raw: 'auto' };
 
+export function formatToDecode(name: string, command: Command): DecoderFormat {
+  return command.format ?? FORMATS_BY_NAME[recognise(name, command)?.format ?? 'gzip'];
+}
+
 const enum Output {
   /** Long enough that handing it to the thread that writes costs next to nothing. */
   MaxLength = 1 << 20,
@@ -38,7 +42,7 @@ export class Decoding {
   private undecided: { byte: number; count: number }[] = [];
 
   constructor({ name, stats }: Input, command: Command) {
-    const format = (this.format = command.format ?? FORMATS_BY_NAME[recognise(name, command)?.format ?? 'gzip']);
+    const format = (this.format = formatToDecode(name, command));
     const isCat = command.force && command.action === 'decompress' && (command.toStdout || !stats);
     this.mayPassThrough = isCat && format === 'gzip';
     this.decoder = createWholeDecoder(format);

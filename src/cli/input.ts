@@ -7,6 +7,8 @@ export interface Input {
   name: string;
   /** Absent for standard input. */
   stats?: BigIntStats;
+  /** Only for standard input. */
+  fd?: number;
   chunks: AsyncIterable<Uint8Array>;
   /** The same bytes at any position, if it is a regular file. */
   source?: RandomSource;

@@ -32,6 +32,7 @@ void run(
   restoreArguments(process.argv.slice(2)),
   {
     input: () => readChunks(0),
+    inputFd: 0,
     outputFd: 1,
     writeError,
     isTerminal: {

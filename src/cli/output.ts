@@ -62,7 +62,7 @@ export function syncFolder(folder: string): void {
 }
 
 /** The name need not be secret, since opening it fails if it is taken. Loading `node:crypto` would slow every start. */
-function temporaryName(): string {
+export function temporaryName(): string {
   return `.flate2-${Math.floor(Math.random() * 16 ** 12)
     .toString(16)
     .padStart(12, '0')}`;

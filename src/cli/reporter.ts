@@ -14,6 +14,8 @@ export const enum Status {
 /** The command's standard streams. */
 export interface Stdio {
   input(): AsyncIterable<Uint8Array>;
+  /** What `input` reads, if that is a descriptor. */
+  inputFd?: number;
   outputFd: number;
   writeError(text: string): void;
   isTerminal: { input: boolean; output: boolean; error: boolean };
@@ -35,10 +37,27 @@ const ADVICE: readonly (readonly [string, string])[] = [
   ['requireEnd: false reads', 'without --range or --index, -d reads'],
 ];
 
-export function describeError(error: unknown): string {
-  if (error instanceof FlateError) {
-    return `${ADVICE.reduce((message, [from, to]) => message.replace(from, to), error.message)} (at byte ${error.offset})`;
-  }
+/** The library adds this to its errors for damaged gzip. */
+const LIBRARY_RECOVERY_ADVICE: string = ': recover in flate2-ts/seek reads on';
+
+/** Ends the work on one file, like an error, but counts only as a warning. */
+export class Warning extends Error {}
+
+function isDamage({ code, message, offset }: FlateError): boolean {
+  // An empty file holds nothing to recover, and a file of another format has better advice.
+  if (code === 'TRUNCATED') return offset > 0;
+  return ['BAD_CHECKSUM', 'BAD_DATA', 'BAD_HEADER'].includes(code) && !ADVICE.some(([from]) => message.includes(from));
+}
+
+function describeFlateError(error: FlateError, expectsGzip: boolean): string {
+  const cause = error.message.replace(LIBRARY_RECOVERY_ADVICE, '');
+  const mayRecover = cause !== error.message || (expectsGzip && isDamage(error));
+  const message = ADVICE.reduce((text, [from, to]) => text.replace(from, to), cause);
+  return `${message} (at byte ${error.offset})${mayRecover ? '; --recover saves what is left of damaged gzip' : ''}`;
+}
+
+export function describeError(error: unknown, expectsGzip: boolean = false): string {
+  if (error instanceof FlateError) return describeFlateError(error, expectsGzip);
   const { errno = 0, message } = error as NodeJS.ErrnoException;
   return getSystemErrorMap().get(errno)?.[1] ?? message;
 }

@@ -190,6 +190,10 @@ const commands = [
   }),
   commandRows('-dcf', 'gzip', { differences: [differs.PASSES_THROUGH, differs.EXIT_STATUS], run: onFile('-dcf') }),
   commandRows('-t', 'gzip bgzf', { differences: [differs.EXIT_STATUS, differs.NO_OUTPUT], run: onFile('-t') }),
+  commandRows('--recover -c', 'gzip bgzf', {
+    differences: [differs.DAMAGE_IS_NO_ERROR, differs.DAMAGE_IS_A_WARNING],
+    run: onFile('--recover -c'),
+  }),
   commandRows('--index', 'gzip bgzf', {
     differences: [...COMMAND_RANDOM_ACCESS, differs.NO_OUTPUT],
     run: onFile('--index', { makes: '.gzi' }),

@@ -1,3 +1,4 @@
+import { gunzipSync } from 'node:zlib';
 import { EMPTY } from '../support/data.js';
 import { join } from './samples.js';
 
@@ -104,6 +105,20 @@ export const EXIT_STATUS = {
       ? { bytes: expected.bytes, error: 'status 2' }
       : expected.error && { ...expected, error: 'status 1' },
 };
+
+export const DAMAGE_IS_A_WARNING = {
+  reason: 'Recovery succeeds only if sound members account for every byte. Even padding may be data that was zeroed.',
+  instead: (expected, { input }) => !isOnlyMembers(input) && { bytes: expected.bytes, error: 'status 2' },
+};
+
+/** Whether zlib finds one or more sound members, and nothing else. */
+function isOnlyMembers(input) {
+  try {
+    return input.length > 0 && gunzipSync(input, { info: true }).engine.bytesWritten === input.length;
+  } catch {
+    return false;
+  }
+}
 
 export const PASSES_THROUGH = {
   reason: 'Like `zcat -f`, it copies whatever does not start a member, padding included.',
