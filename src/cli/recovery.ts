@@ -2,7 +2,7 @@ import type { GzHeader } from '../gz/header-fields.js';
 import { FlateError } from '../io/error.js';
 import { recover } from '../seek/recover/recover.js';
 import type { Command } from './arguments.js';
-import type { Conversion } from './convert.js';
+import type { Conversion } from './conversion.js';
 import { DamageReport } from './damage-report.js';
 import { Decoding } from './decoding.js';
 import type { Input } from './input.js';

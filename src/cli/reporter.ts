@@ -1,4 +1,5 @@
 import { getSystemErrorMap } from 'node:util';
+import { RECOVERY_HINT } from '../frame/decoder.js';
 import { FlateError } from '../io/error.js';
 import type { Command } from './arguments.js';
 import { printable } from './names.js';
@@ -37,9 +38,6 @@ const ADVICE: readonly (readonly [string, string])[] = [
   ['requireEnd: false reads', 'without --range or --index, -d reads'],
 ];
 
-/** The library adds this to its errors for damaged gzip. */
-const LIBRARY_RECOVERY_ADVICE: string = ': recover in flate2-ts/seek reads on';
-
 /** Ends the work on one file, like an error, but counts only as a warning. */
 export class Warning extends Error {}
 
@@ -50,7 +48,7 @@ function isDamage({ code, message, offset }: FlateError): boolean {
 }
 
 function describeFlateError(error: FlateError, expectsGzip: boolean): string {
-  const cause = error.message.replace(LIBRARY_RECOVERY_ADVICE, '');
+  const cause = error.message.replace(RECOVERY_HINT, '');
   const mayRecover = cause !== error.message || (expectsGzip && isDamage(error));
   const message = ADVICE.reduce((text, [from, to]) => text.replace(from, to), cause);
   return `${message} (at byte ${error.offset})${mayRecover ? '; --recover saves what is left of damaged gzip' : ''}`;
