@@ -53,6 +53,17 @@ test('a zeroed sector gives no wrong bytes, though it decodes without a fault', 
   expect([others, before.verified, after.offset]).toEqual([[], false, 40_960 + after.skipped]);
 });
 
+test('an appended member is found though its codes bring the cut one into step with it', async () => {
+  const data = prose(60_000);
+  const member = gzip(data, { strategy: nodeZlib.constants.Z_HUFFMAN_ONLY });
+  for (let cut = 200; cut < 3000; cut += 100) {
+    const before = new Uint8Array(nodeZlib.gunzipSync(member.subarray(0, cut), { finishFlush: 2 }));
+    const runs = await runsOf(concat(member.subarray(0, cut), member));
+    expect(runs.map(({ offset }) => offset)).toEqual([0, cut]);
+    expect(runs).toEqual([{ ...whole(before, 0), verified: false }, whole(data, cut)]);
+  }
+});
+
 test('zeros that belong to the stream are data, also if they fill sectors', async () => {
   const data = concat(
     noise(512 - 15).map((byte) => byte | 1),

@@ -34,6 +34,12 @@ export function isLikelyHeader(bytes: Uint8Array, at: number): boolean {
   return !oddFlags && (system <= Written.LastSystem || system === Written.UnknownSystem);
 }
 
+/** The first likely header that starts from `start` on and before `end`, or -1. */
+export function findLikelyHeader(bytes: Uint8Array, start: number, end: number): number {
+  for (let at = start; at < end; at++) if (bytes[at] === GzipMagic.First && isLikelyHeader(bytes, at)) return at;
+  return -1;
+}
+
 /** Searches a source for members and dynamic blocks. */
 export class StartFinder {
   private readonly blocks: BlockFinder = new BlockFinder();
@@ -47,11 +53,10 @@ export class StartFinder {
       const bytes = await this.reader.at(first);
       const isLast = first + bytes.length === this.reader.size;
       const length = Math.min(SEARCH_LENGTH, end - first, bytes.length - (isLast ? 0 : Search.MaxHeaderBytes));
-      let member = from % 8 ? 1 : 0;
-      while (member < length && (bytes[member] !== GzipMagic.First || !isLikelyHeader(bytes, member))) member++;
-      const block = onlyMembers ? -1 : this.blocks.find(bytes, from % 8, 8 * Math.min(member, length));
+      const member = findLikelyHeader(bytes, from % 8 ? 1 : 0, length);
+      const block = onlyMembers ? -1 : this.blocks.find(bytes, from % 8, 8 * (member < 0 ? length : member));
       if (block >= 0) return { bit: 8 * first + block, isMember: false };
-      if (member < length) return { bit: 8 * (first + member), isMember: true };
+      if (member >= 0) return { bit: 8 * (first + member), isMember: true };
       from = 8 * (first + length);
     }
     return undefined;

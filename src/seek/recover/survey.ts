@@ -8,7 +8,7 @@ import { NO_BYTES } from '../../io/codec.js';
 import { StreamDecoder } from '../../mem/stream-decoder.js';
 import { pagesOf } from './pages.js';
 import type { Reader } from './reader.js';
-import { isLikelyHeader, type Start } from './starts.js';
+import { findLikelyHeader, isLikelyHeader, type Start } from './starts.js';
 
 // A *run* is what decodes from one start. It is surveyed before it is delivered, because only its end shows whether it
 // is verified, and whether its last bytes belong to something else.
@@ -33,7 +33,8 @@ export interface Run extends Start {
   size: number;
   /**
    * Noise can pass for the inside of a block, or for a fixed block, but not for a stored or dynamic header. So the run
-   * is surely in step with the stream at each of those: this many, and last at this bit.
+   * is surely in step with the stream at each of those: this many, and last at this bit. That bit stays before any gzip
+   * header that the run has read as codewords: a member with like codes can bring it into step with the wrong stream.
    */
   sureCount: number;
   lastSureBit: number;
@@ -86,12 +87,21 @@ export async function survey(reader: Reader, start: Start, config: DecoderConfig
   let blockBit = bit;
   let zeroed: number | undefined;
   let swallowed: number | undefined;
-  /** The slice that is being decoded, and where it starts. */
-  let [slice, position] = [NO_BYTES, first + decoder.totalIn];
+  /** The first gzip header that lies outside stored data, and how far one has been looked for. */
+  let [overrun, searched] = [Infinity, first + 1];
+  /** The source from the slice that is being decoded on, and where that starts. */
+  let [ahead, position] = [NO_BYTES, first + decoder.totalIn];
+
+  function lookForOverrun(end: number): void {
+    if (overrun < Infinity || searched >= end) return;
+    const at = findLikelyHeader(ahead, Math.max(searched - position, 0), end - position);
+    if (at >= 0) overrun = position + at;
+    searched = end;
+  }
 
   function noteStoredEnd(end: number): void {
     const start = Math.max(end - USUAL_HEADER_LENGTH, sure.lastSureBit / 8, position);
-    for (let at = Math.ceil(start); at < end; at++) if (isLikelyHeader(slice, at - position)) swallowed = at;
+    for (let at = Math.ceil(start); at < end; at++) if (isLikelyHeader(ahead, at - position)) swallowed = at;
   }
 
   function noteHeader(): void {
@@ -103,17 +113,22 @@ export async function survey(reader: Reader, start: Start, config: DecoderConfig
       if (now / 8 === sure.storedEnd) noteStoredEnd(sure.storedEnd);
     } else if (now - blockBit > FIXED_HEADER_BITS && now <= 8 * (zeroed ?? Infinity)) {
       sure.sureCount++;
+      lookForOverrun(Math.floor(blockBit / 8));
+      if (8 * overrun < blockBit) return;
       sure.lastSureBit = blockBit;
       sure.storedEnd = state === State.StoredStart ? now / 8 + remaining : undefined;
+      searched = sure.storedEnd ?? searched;
     }
   }
 
   // Zeros mostly decode without a fault, to nonsense. Only a member's checksum can show that they belong there.
   async function* slices(): AsyncGenerator<Uint8Array, void, undefined> {
-    for await (slice of reader.slices(position, reader.size)) {
+    for await (const slice of reader.slices(position, reader.size)) {
+      ahead = await reader.at(position);
       zeroed ??= await reader.zeroedSectorIn(position, position + slice.length);
       if (zeroed !== undefined && !isMember) return yield slice.subarray(0, zeroed - position);
       yield slice;
+      lookForOverrun(position + slice.length);
       position += slice.length;
     }
   }
