@@ -111,7 +111,8 @@ async function measureSlow(name, size) {
 }
 
 export async function benchRecover(files) {
-  if (spawnSync('gzrecover', ['-V']).error) return console.log('\nThe table of recovery needs gzrecover, from gzrt.');
+  if (spawnSync('which', ['gzrecover']).status !== 0)
+    return console.log('\nThe table of recovery needs gzrecover, from gzrt.');
   const folder = mkdtempSync(join(tmpdir(), 'flate2-bench-'));
   try {
     await compare(files, folder);

@@ -42,7 +42,7 @@ async function skipBlocks(source: CheckedSource, start: number): Promise<{ read:
 
 /** Whether the member that `decoder` is in, or has just read, is a BGZF block. */
 function isBgzfBlock({ framing }: StreamDecoder): boolean {
-  return framing instanceof GzDeframer && blockLengthOf(Uint8Array.from(framing.parser.received)) > 0;
+  return framing instanceof GzDeframer && Boolean(blockLengthOf(Uint8Array.from(framing.parser.received)));
 }
 
 /** Decodes from the start, and stops just far enough past the range to have checked a BGZF block that holds its end. */

@@ -85,7 +85,9 @@ property(
     const finder = new BlockFinder();
     const found = new Set();
     for (let bit = -1; (bit = finder.find(bytes, bit + 1, 8 * stream.length)) >= 0;) found.add(bit);
-    const missed = referenceInflate(stream).blocks.filter(({ type, startBit }) => type === 'dynamic' && !found.has(startBit));
+    const missed = referenceInflate(stream).blocks.filter(
+      ({ type, startBit }) => type === 'dynamic' && !found.has(startBit),
+    );
     expect(missed.map(({ startBit }) => startBit)).toEqual([]);
   },
 );
