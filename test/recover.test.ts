@@ -44,6 +44,16 @@ test('after a lost start, each byte is right or is counted as unknown', async ()
   expect(run.unknown).toBeGreaterThan(0);
 });
 
+test('where the data stops copying from lost history, the rest is known and right', async () => {
+  const rest = concat(
+    noise(200_000).map((byte) => byte & 63),
+    prose(300_000, 2),
+  );
+  const [run] = await runsOf(gzip(concat(text, rest), { memLevel: 4 }).subarray(5000), { fill: 0xff });
+  expect(run.bytes.subarray(-rest.length)).toEqual(rest);
+  expect(run.unknown).toBe(run.bytes.filter((byte) => byte === 0xff).length);
+});
+
 test('a zeroed sector gives no wrong bytes, though it decodes without a fault', async () => {
   const [before, after, ...others] = await runsOf(packed.slice().fill(0, 40_960, 45_056), { fill: 0xff });
   expect(before.bytes).toEqual(nodeZlib.gunzipSync(packed.subarray(0, 40_960), { finishFlush: 2 }));

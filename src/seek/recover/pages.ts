@@ -1,5 +1,6 @@
 import { Mark } from '../../deflate/decode/loops/mark.js';
 import { MarkedInflater } from '../../deflate/decode/marked-inflater.js';
+import { Limit } from '../../deflate/format.js';
 import type { OwnedBytes } from '../../io/arguments.js';
 import { Flush, NO_BYTES, Stop, transfer } from '../../io/codec.js';
 import type { StreamDecoder } from '../../mem/stream-decoder.js';
@@ -56,6 +57,8 @@ export async function* filledPagesOf(
   room: number,
 ): AsyncGenerator<{ bytes: OwnedBytes; unknown: number }, void, undefined> {
   let inflater: MarkedInflater | undefined;
+  /** Once a whole window of output has had no mark, none can follow. */
+  let knownLength = 0;
   try {
     for await (const slice of slices) {
       const io = transfer(slice, NO_BYTES);
@@ -64,8 +67,10 @@ export async function* filledPagesOf(
         if (isTurnOver()) await nextTurn();
         stop = inflater.run(io, room > 0 ? room : 1);
         room -= inflater.decoded.length;
-        const bytes = new Uint8Array(inflater.decoded.length);
-        yield { bytes, unknown: fillIn(inflater.decoded, fill, bytes) };
+        const bytes = new Uint8Array(inflater.decoded);
+        const unknown = knownLength < Limit.MaxDistance ? fillIn(inflater.decoded, fill, bytes) : 0;
+        knownLength = unknown ? 0 : knownLength + bytes.length;
+        yield { bytes, unknown };
         if (stop === Stop.End) return;
       }
     }
