@@ -2,11 +2,15 @@ import { defineConfig } from 'vitest/config';
 
 /** These change nothing global, so they share a process and its compiled code. That saves a tenth of the time. */
 const PURE = [
-  'test/{compat-pako,compat-zlib,format-files,in-memory,interop,io,seek-tools,shapes,stream-standards,zstream}.test.ts',
-  'test/properties/{call-sequences,checksums,decoder,deflate64,encoder,header,libz,native,node-streams,resets,rsyncable,seek,sharing}.test.ts',
+  'test/{cli-folders,cli-habits,cli-range,examples,exports,thread-pipes}.test.ts',
+  'test/{compat-pako,compat-pako1,compat-zlib,format-files,in-memory,interop,io,seek-tools,shapes,stream-standards,zstream}.test.ts',
+  'test/properties/{call-sequences,checksums,decoder,deflate64,encoder,header,libz,native,node-streams,parts,recover,resets,rsyncable,seek,sharing}.test.ts',
   'test/conformance/matrix.test.ts',
-  'test/regressions/{blocks,damage,lines,margins,members,misuse}.test.ts',
+  'test/regressions/{blocks,damage,index-endings,inputs,lines,margins,members,misuse}.test.ts',
 ];
+
+// With this set, Node takes three times as long to start. The tests start it hundreds of times, and none uses TLS.
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 export default defineConfig({
   // Node cannot run TypeScript in a worker, so the source under test starts the built workers.

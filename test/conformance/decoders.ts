@@ -103,7 +103,7 @@ const threads = [
   rows('./thread for browsers', { ...asyncOneShot, route: 'with no workers', only: ESSENTIAL }),
   gunzipParallelRows('./thread', ESSENTIAL),
   gunzipParallelRows('./thread for browsers'),
-  gunzipParallelRows('./thread', undefined, 4),
+  gunzipParallelRows('./thread', process.env.CI ? undefined : ESSENTIAL, 4),
   rows('./thread', {
     of: { gunzipFile: 'gzip' },
     only: ESSENTIAL,

@@ -165,20 +165,30 @@ property(
   },
 );
 
+/** Decodes sampled plans one at a time, so that a test can stop once it has seen enough. */
+function* decodedSamples(plans) {
+  for (const plan of fc.sample(plans, { numRuns: 400, seed: 1 })) yield referenceInflate(buildStream(plan), EMPTY);
+}
+
 test('the stream generator reaches the hard paths', () => {
-  const decoded = (plans) =>
-    fc.sample(plans, { numRuns: 400, seed: 1 }).map((plan) => referenceInflate(buildStream(plan), EMPTY));
-  const blocks = decoded(validPlans).flatMap(({ blocks }) => blocks);
-  const dynamic = blocks.filter(({ type }) => type === 'dynamic');
   const usedDistances = ({ distanceLengths }) => distanceLengths.filter(Boolean).length;
-  expect({
-    longLitLen: dynamic.some((block) => block.litLenLengths.includes(15)),
-    longDistance: dynamic.some((block) => block.distanceLengths.includes(15)),
-    noDistances: dynamic.some((block) => usedDistances(block) === 0),
-    loneDistance: dynamic.some((block) => usedDistances(block) === 1 && block.matches.length > 0),
-    farthestLongest: blocks.some(({ matches }) =>
-      matches.some(({ length, distance }) => length === 258 && distance === 32768),
-    ),
-  }).toEqual({ longLitLen: true, longDistance: true, noDistances: true, loneDistance: true, farthestLongest: true });
-  expect(new Set(decoded(nearlyValidPlans).map(({ fault }) => fault)).size).toBeGreaterThanOrEqual(8);
+  const isDynamic = ({ type }) => type === 'dynamic';
+  const unseen = new Map(
+    Object.entries({
+      longLitLen: (block) => isDynamic(block) && block.litLenLengths.includes(15),
+      longDistance: (block) => isDynamic(block) && block.distanceLengths.includes(15),
+      noDistances: (block) => isDynamic(block) && usedDistances(block) === 0,
+      loneDistance: (block) => isDynamic(block) && usedDistances(block) === 1 && block.matches.length > 0,
+      farthestLongest: ({ matches }) => matches.some(({ length, distance }) => length === 258 && distance === 32768),
+    }),
+  );
+  for (const { blocks } of decodedSamples(validPlans)) {
+    for (const [name, isReachedBy] of unseen) if (blocks.some(isReachedBy)) unseen.delete(name);
+    if (!unseen.size) break;
+  }
+  expect([...unseen.keys()]).toEqual([]);
+
+  const faults = new Set();
+  for (const { fault } of decodedSamples(nearlyValidPlans)) if (faults.add(fault).size === 8) break;
+  expect(faults.size).toBe(8);
 });

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 export const EMPTY = new Uint8Array(0);
 export const utf8 = (text) => new TextEncoder().encode(text);
 export const hex = (text) => Uint8Array.from(Buffer.from(text.replaceAll(' ', ''), 'hex'));
-export const concat = (...parts) => new Uint8Array(Buffer.concat(parts.map((part) => Uint8Array.from(part))));
+export const concat = (...parts) => new Uint8Array(Buffer.concat(parts.map((part) => new Uint8Array(part))));
 
 /** A seeded generator: `random(n)` is a whole number below `n`. */
 export function seeded(seed) {
@@ -18,17 +18,24 @@ export function seeded(seed) {
 
 export function noise(length, seed = 1) {
   const random = seeded(seed);
-  return new Uint8Array(length).map(() => random(256));
+  const bytes = new Uint8Array(length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = random(256);
+  return bytes;
 }
 
 /** Text from a small vocabulary, in lines. */
 export function prose(length, seed = 1) {
   const random = seeded(seed);
-  const word = () => String.fromCharCode(...Array.from({ length: 2 + random(8) }, () => 97 + random(1 + random(26))));
+  const word = () => Array.from({ length: 2 + random(8) }, () => 97 + random(1 + random(26)));
+  const [space, newline] = utf8(' \n');
   const words = Array.from({ length: 300 }, word);
-  let text = '';
-  while (text.length < length) text += words[random(1 + random(words.length))] + (random(12) ? ' ' : '\n');
-  return utf8(text.slice(0, length));
+  // The last word may reach past the end, where the array ignores it.
+  const text = new Uint8Array(length);
+  for (let at = 0; at < text.length;) {
+    for (const letter of words[random(1 + random(words.length))]) text[at++] = letter;
+    text[at++] = random(12) ? space : newline;
+  }
+  return text;
 }
 
 /** Each kind fills `out` from `start` to `end`, and aims at a different path of the encoder or decoder. */

@@ -95,7 +95,7 @@ export function runShape(shape, type, input, options = {}, pace = AT_ONCE, callS
     const error = failureOf(() => {
       for (let count = 1; count && taken < input.length; taken += count) {
         // A copy that is spoiled afterwards, so that a kept reference would show.
-        const piece = Uint8Array.from(input.subarray(taken, taken + nextSize()));
+        const piece = new Uint8Array(input.subarray(taken, taken + nextSize()));
         count = unblocked(() => codec.write(piece));
         piece.fill(0x55);
       }

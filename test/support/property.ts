@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { test } from 'vitest';
 
-/** Registers a property that runs `runs` times in CI, a third as often elsewhere, and for a time in `npm run fuzz`. */
+/** Registers a property that runs `runs` times in CI, a quarter as often elsewhere, and for a time in `npm run fuzz`. */
 export function property(name, runs, arbitraries, check) {
   const numRuns =
-    process.env.FUZZ_MILLISECONDS || process.env.FUZZ_PATH ? Infinity : Math.ceil(runs / (process.env.CI ? 1 : 3));
+    process.env.FUZZ_MILLISECONDS || process.env.FUZZ_PATH ? Infinity : Math.ceil(runs / (process.env.CI ? 1 : 4));
   test(name, { timeout: 0 }, async () => {
     const details = await fc.check(
       fc.asyncProperty(fc.record(arbitraries), async (input) => void (await check(input))),
