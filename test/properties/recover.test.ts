@@ -2,6 +2,7 @@ import nodeZlib from 'node:zlib';
 import fc from 'fast-check';
 import { expect } from 'vitest';
 import { recover } from '../../src/seek/index.js';
+import { findLikelyHeader, isLikelyHeader } from '../../src/seek/recover/starts.js';
 import { concat, cook, prose, recipes } from '../support/data.js';
 import { property } from '../support/property.js';
 import { runsOf } from '../support/recovery.js';
@@ -79,5 +80,20 @@ property(
     const chunks = [];
     for await (const { bytes } of recover(concat(cut, ...rest.map(({ packed }) => packed)))) chunks.push(bytes);
     expect(concat(...chunks)).toEqual(concat(alone, ...rest.map(({ data }) => data)));
+  },
+);
+
+property(
+  'the search for headers, which skips bytes, finds what a look at every byte finds',
+  2000,
+  {
+    pieces: fc.array(fc.constantFrom([0x1f], [0x8b], [8], [0], [99], [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3])),
+    start: fc.nat(20),
+    end: fc.nat(40),
+  },
+  ({ pieces, start, end }) => {
+    const bytes = concat(...pieces);
+    const expected = bytes.findIndex((_, at) => at >= start && at < end && isLikelyHeader(bytes, at));
+    expect(findLikelyHeader(bytes, start, end)).toBe(expected);
   },
 );

@@ -36,7 +36,15 @@ export function isLikelyHeader(bytes: Uint8Array, at: number): boolean {
 
 /** The first likely header that starts from `start` on and before `end`, or -1. */
 export function findLikelyHeader(bytes: Uint8Array, start: number, end: number): number {
-  for (let at = start; at < end; at++) if (bytes[at] === GzipMagic.First && isLikelyHeader(bytes, at)) return at;
+  // A header's first three bytes are fixed, and all differ. So every third byte is enough to look at: if it is one of
+  // them, it tells where that header would start.
+  const probesEnd = Math.min(end + Offset.Method, bytes.length) | 0;
+  for (let probe = (start + Offset.Method) | 0; probe < probesEnd; probe += Offset.Method + 1) {
+    const byte = bytes[probe];
+    if (byte !== GzipMagic.First && byte !== GzipMagic.Second && byte !== Signature.DeflateMethod) continue;
+    const at = probe - (byte === GzipMagic.First ? 0 : byte === GzipMagic.Second ? 1 : Offset.Method);
+    if (at < end && isLikelyHeader(bytes, at)) return at;
+  }
   return -1;
 }
 
