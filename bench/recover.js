@@ -62,7 +62,12 @@ function seconds(program, ...args) {
 async function compare(files, folder) {
   const path = join(folder, 'damaged.gz');
   for (const { name, data } of files) writeFileSync(join(folder, name), data);
-  const tar = execFileSync('tar', ['-c', ...files.map(({ name }) => name)], { cwd: folder, maxBuffer: Infinity });
+  // With today's date in it, the damage would fall on other codewords in each run.
+  const fixedFields = ['--mtime=@0', '--owner=0', '--group=0', '--numeric-owner', '--mode=644'];
+  const tar = execFileSync('tar', ['-c', ...fixedFields, ...files.map(({ name }) => name)], {
+    cwd: folder,
+    maxBuffer: Infinity,
+  });
   const text = Buffer.concat(files.map(({ data }) => data).filter((data) => !data.includes(0)));
   const rows = [];
   for (const [kind, pack] of Object.entries(KINDS)) {
