@@ -5,6 +5,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gunzip, gzip } from '../src/index.js';
 import { bgzip, buildIndex } from '../src/seek/index.js';
 import { decoderOn } from '../src/thread/api.js';
+import { runGunzipParallel } from '../src/thread/codecs/gunzip/gunzip-parallel.js';
 import { Leader } from '../src/thread/codecs/gunzip/leader.js';
 import { DEFAULT_TUNING, Pace } from '../src/thread/codecs/gunzip/pace.js';
 import { POOL } from '../src/thread/node/host.js';
@@ -131,6 +132,34 @@ test('with one thread, it starts no worker', async () => {
   onTestFinished(() => configureWorkers({}));
   expect((await drain(gunzipParallel(long, { threads: 1 }))).output).toEqual(nodeZlib.gunzipSync(long));
   expect(createWorker).not.toHaveBeenCalled();
+});
+
+describe('the start of workers', () => {
+  const file = bgzip(noise(DEFAULT_TUNING.minFileSize + DEFAULT_TUNING.partSize), { level: 0 });
+
+  /** Returns a function that decodes the file, and tells whether the pool has started a worker so far. */
+  function onFreshPool(cores) {
+    const pool = localPool(cores);
+    const createWorker = vi.fn(() => ({ on() {}, postMessage() {}, terminate() {} }));
+    pool.configure({ createWorker });
+    return async (options) => {
+      expect(await drain(runGunzipParallel(pool, file, options))).toEqual({ output: nodeZlib.gunzipSync(file) });
+      return createWorker.mock.calls.length > 0;
+    };
+  }
+
+  test('is spared on two cores, until two calls come close together', async () => {
+    const startsWorker = onFreshPool(2);
+    expect(await startsWorker()).toBe(false);
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 60_000);
+    onTestFinished(() => clock.mockRestore());
+    expect([await startsWorker(), await startsWorker()]).toEqual([false, true]);
+  });
+
+  test('is not spared with more cores, or if the caller gives threads', async () => {
+    expect([await onFreshPool(3)(), await onFreshPool(2)({ threads: 2 })]).toEqual([true, true]);
+  });
 });
 
 test('the leader does not wait for workers that never answer', async () => {

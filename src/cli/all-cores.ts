@@ -3,6 +3,7 @@ import { Bgzf, blockLengthOf } from '../seek/bgzf/format.js';
 import type { GzIndex } from '../seek/indexes/gz-index.js';
 import type { ProgressOption } from '../stream/progress.js';
 import type { Chunks } from '../stream/stage.js';
+import { LEAST_SIZE_ON_TWO_CORES } from '../thread/codecs/gunzip/cold-start.js';
 import { usableCores } from '../thread/node/cores.js';
 import type { Command } from './arguments.js';
 import type { Input } from './input.js';
@@ -10,13 +11,10 @@ import { storedIndexPaths } from './names.js';
 
 const MIN_PARALLEL_INPUT: number = 16 << 20;
 
-/**
- * The shortest file for which workers win back their start, in which each compiles the decoder anew. On two cores that
- * takes from the only spare one, and guessing never wins it back.
- */
+/** The shortest file for which it pays to load and start the workers. On two cores, guessing gains too little for that. */
 function leastParallelSize(cores: number, mustGuess: boolean): number {
   if (cores > 2) return mustGuess ? 64 << 20 : MIN_PARALLEL_INPUT;
-  return cores === 2 && !mustGuess ? 256 << 20 : Infinity;
+  return cores === 2 && !mustGuess ? LEAST_SIZE_ON_TWO_CORES : Infinity;
 }
 
 async function usableIndex(name: string, source: RandomSource): Promise<GzIndex | undefined> {

@@ -32,5 +32,6 @@ export function localPool(cores, { isShared = false, onResult = () => {} } = {})
 export function inParts(pool, partSize) {
   const used = typeof pool === 'number' ? localPool(pool) : pool;
   const tuning = { partSize, minFileSize: 0, credit: Infinity };
-  return (source, options) => runGunzipParallel(used, source, options, undefined, tuning);
+  return (source, options) =>
+    runGunzipParallel(used, source, { threads: used.host.cores(), ...options }, undefined, tuning);
 }

@@ -6,7 +6,7 @@ import type { Client, Order } from './orders.js';
 import type { Starter } from './starter.js';
 
 /** An idle worker is kept this long for the next job. */
-const IDLE_MILLISECONDS: number = 10_000;
+export const IDLE_MILLISECONDS: number = 10_000;
 
 /** What a worker tells its pool. */
 export interface WorkerEvents {

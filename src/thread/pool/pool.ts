@@ -3,7 +3,7 @@ import { hasCode } from '../../io/traits.js';
 import type { Host, Job, JobResult } from '../protocol.js';
 import type { Link, Listener } from './link.js';
 import { type Client, type Order, WaitingOrders } from './orders.js';
-import { PoolWorker } from './pool-worker.js';
+import { IDLE_MILLISECONDS, PoolWorker } from './pool-worker.js';
 import { Shelf } from './shelf.js';
 import { Starter, type WorkerOptions } from './starter.js';
 
@@ -36,6 +36,8 @@ export class Pool {
   private inlineBytes: number = 0;
   /** See `pack`. */
   private envelope: Uint8Array = NO_BYTES;
+  /** When `expectsMoreWork` was last asked. */
+  private lastAsked: number = -Infinity;
 
   constructor(readonly host: Host) {
     this.starter = new Starter(host);
@@ -70,6 +72,16 @@ export class Pool {
   /** Whether a job that is given now would go to a worker. */
   canStartWorkers(): boolean {
     return this.workers.size > 0 || this.starter.mayStart();
+  }
+
+  /**
+   * For a call that would lose by starting workers just for itself: whether others are likely to use them too. That is
+   * so if some are running, or if another such call came so lately that its workers would still be there.
+   */
+  expectsMoreWork(): boolean {
+    const [before, now] = [this.lastAsked, performance.now()];
+    this.lastAsked = now;
+    return this.workers.size > 0 || now - before < IDLE_MILLISECONDS;
   }
 
   /** Whether a small call with `length` bytes of input had better stay on this thread. */

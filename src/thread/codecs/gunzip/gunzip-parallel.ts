@@ -10,6 +10,7 @@ import { ProgressMeter } from '../../../stream/progress.js';
 import type { Chunks } from '../../../stream/stage.js';
 import { JobQueue, type PoolOptions } from '../../pool/job-queue.js';
 import type { Pool } from '../../pool/pool.js';
+import { LEAST_SIZE_ON_TWO_CORES } from './cold-start.js';
 import { DEFAULT_TUNING, type Tuning } from './pace.js';
 import { ParallelDecoder } from './parallel-decoder.js';
 
@@ -18,6 +19,13 @@ export interface GunzipParallelOptions
   extends PoolOptions, BgzfReadOptions, Pick<InflateOptions, 'maxOutput' | 'trailing'> {
   /** Tells the workers where blocks start, so that they need not guess. That is faster, unless the file is BGZF. */
   index?: GzIndex;
+}
+
+/** A caller who gives `threads` has decided that the workers' start is worth its cost. */
+function isWorthWorkers(pool: Pool, size: number, { threads }: PoolOptions, tuning: Tuning): boolean {
+  if (size < tuning.minFileSize) return false;
+  const isStartCheap = pool.host.cores() > 2 || size >= LEAST_SIZE_ON_TWO_CORES;
+  return isStartCheap || threads !== undefined || pool.expectsMoreWork();
 }
 
 /** `givenConfig` is for a caller that has checked the options of decoding already. */
@@ -36,7 +44,8 @@ export async function* runGunzipParallel(
   // A BGZF file's own headers give the parts, so its index is only checked against the file and is not used further.
   const points = options.index === undefined ? undefined : await fitIndex(source, options.index, requireEnd);
   const table = points && hasWindows(points) ? SpanTable.ofGztool(source, points) : undefined;
-  const decoder = new ParallelDecoder(pool, jobs, source, table, config, tuning);
+  const usesWorkers = jobs.threads > 1 && isWorthWorkers(pool, source.size, options, tuning);
+  const decoder = new ParallelDecoder(pool, jobs, source, table, config, tuning, usesWorkers);
   let written = 0;
   try {
     for await (const chunk of decoder.chunks()) {

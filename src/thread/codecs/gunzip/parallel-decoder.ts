@@ -41,6 +41,7 @@ export class ParallelDecoder {
     private readonly table: SpanTable | undefined,
     private readonly config: DecoderConfig,
     private readonly tuning: Tuning,
+    private readonly usesWorkers: boolean,
   ) {
     this.input = new SharedInput(source);
     this.leader = new Leader(this.input, config);
@@ -78,8 +79,7 @@ export class ParallelDecoder {
 
   /** How many threads can work on parts. With none, this is plain streaming. */
   private threads(): number {
-    const isWorthIt = this.jobs.threads > 1 && this.source.size >= this.tuning.minFileSize;
-    return isWorthIt && this.pool.canStartWorkers() ? this.jobs.threads : 0;
+    return this.usesWorkers && this.pool.canStartWorkers() ? this.jobs.threads : 0;
   }
 
   private async *plans(): AsyncGenerator<PartPlan, void> {
