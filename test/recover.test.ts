@@ -3,6 +3,8 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gunzip, inflateRaw } from '../src/index.js';
 import { StreamDecoder } from '../src/mem/stream-decoder.js';
 import { bgzip, recover } from '../src/seek/index.js';
+import { Reading } from '../src/seek/recover/reader.js';
+import { READ_LENGTH } from '../src/seek/source.js';
 import { rejectionOf } from './support/async.js';
 import { concat, EMPTY, noise, prose, utf8 } from './support/data.js';
 import { runsOf } from './support/recovery.js';
@@ -88,6 +90,21 @@ test('zeros that belong to the stream are data, also if they fill sectors', asyn
 test("a stored block that is cut short by just a header's length does not swallow the appended member", async () => {
   const cut = gzip(noise(9000), { level: 0, finishFlush: nodeZlib.constants.Z_SYNC_FLUSH }).subarray(0, 15 + 9000 - 10);
   expect(await runsOf(concat(cut, packed))).toMatchObject([{ bytes: noise(8990) }, whole(text, cut.length)]);
+});
+
+test.for([
+  ['two slices', 0, Reading.SliceLength],
+  ['two reads of the source', 30_000, READ_LENGTH + Reading.Overlap],
+])('nor does it where that header lies across %s', async ([, start, edge]) => {
+  const header = packed.subarray(0, 10);
+  const storedBlock = (length) => concat([0, length, length >> 8, ~length, ~length >> 8], noise(length));
+  for (const blockEnd of [0, 1, 5, 9, 10].map((beyond) => edge + beyond)) {
+    const room = blockEnd - start - header.length;
+    const blocks = [...Array(Math.floor(room / 50_000)).fill(50_000), room % 50_000].map((all) => storedBlock(all - 5));
+    const cut = concat(new Uint8Array(start).fill(0xff), header, ...blocks).subarray(0, -header.length);
+    const { bytes, verified, offset } = (await runsOf(concat(cut, packed))).at(-1);
+    expect([verified, offset, Buffer.compare(bytes, text)]).toEqual([true, cut.length, 0]);
+  }
 });
 
 describe('gzip files inside a member are data', () => {

@@ -1,3 +1,4 @@
+import { concatenate } from '../../io/memory.js';
 import { ignore, isTurnOver, nextTurn } from '../../stream/event-loop.js';
 import { type CheckedSource, READ_LENGTH } from '../source.js';
 
@@ -39,6 +40,13 @@ export class Reader {
     const piece = this.pieceAt(index);
     void this.pieceAt(index + 1);
     return (await piece).subarray(position % READ_LENGTH);
+  }
+
+  /** As much of a range as the source has, in one array. It is copied only if it lies across pieces. */
+  async range(start: number, end: number): Promise<Uint8Array> {
+    const bytes = (await this.at(start)).subarray(0, end - start);
+    const reached = start + bytes.length;
+    return reached >= Math.min(end, this.size) ? bytes : concatenate([bytes, await this.range(reached, end)]);
   }
 
   async *slices(start: number, end: number): AsyncGenerator<Uint8Array, void, undefined> {

@@ -89,19 +89,21 @@ export async function survey(reader: Reader, start: Start, config: DecoderConfig
   let swallowed: number | undefined;
   /** The first gzip header that lies outside stored data, and how far one has been looked for. */
   let [overrun, searched] = [Infinity, first + 1];
-  /** The source from the slice that is being decoded on, and where that starts. */
-  let [ahead, position] = [NO_BYTES, first + decoder.totalIn];
+  /** Where the slice that is being decoded starts. */
+  let position = first + decoder.totalIn;
+  /** That slice, with enough on both sides to hold a gzip header that lies across its edge, and where this starts. */
+  let [around, aroundStart] = [NO_BYTES, position];
 
   function lookForOverrun(end: number): void {
     if (overrun < Infinity || searched >= end) return;
-    const at = findLikelyHeader(ahead, Math.max(searched - position, 0), end - position);
-    if (at >= 0) overrun = position + at;
+    const at = findLikelyHeader(around, Math.max(searched, position) - aroundStart, end - aroundStart);
+    if (at >= 0) overrun = aroundStart + at;
     searched = end;
   }
 
   function noteStoredEnd(end: number): void {
-    const start = Math.max(end - USUAL_HEADER_LENGTH, sure.lastSureBit / 8, position);
-    for (let at = Math.ceil(start); at < end; at++) if (isLikelyHeader(ahead, at - position)) swallowed = at;
+    const start = Math.max(end - USUAL_HEADER_LENGTH, sure.lastSureBit / 8, aroundStart);
+    for (let at = Math.ceil(start); at < end; at++) if (isLikelyHeader(around, at - aroundStart)) swallowed = at;
   }
 
   function noteHeader(): void {
@@ -124,7 +126,8 @@ export async function survey(reader: Reader, start: Start, config: DecoderConfig
   // Zeros mostly decode without a fault, to nonsense. Only a member's checksum can show that they belong there.
   async function* slices(): AsyncGenerator<Uint8Array, void, undefined> {
     for await (const slice of reader.slices(position, reader.size)) {
-      ahead = await reader.at(position);
+      aroundStart = Math.max(position - USUAL_HEADER_LENGTH, first);
+      around = await reader.range(aroundStart, position + slice.length + Offset.Optional);
       zeroed ??= await reader.zeroedSectorIn(position, position + slice.length);
       if (zeroed !== undefined && !isMember) return yield slice.subarray(0, zeroed - position);
       yield slice;
