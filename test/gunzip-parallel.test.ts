@@ -134,13 +134,15 @@ test('with one thread, it starts no worker', async () => {
   expect(createWorker).not.toHaveBeenCalled();
 });
 
+const silentWorker = () => ({ on() {}, postMessage() {}, terminate() {} });
+
 describe('the start of workers', () => {
   const file = bgzip(noise(DEFAULT_TUNING.minFileSize + DEFAULT_TUNING.partSize), { level: 0 });
 
   /** Returns a function that decodes the file, and tells whether the pool has started a worker so far. */
   function onFreshPool(cores) {
     const pool = localPool(cores);
-    const createWorker = vi.fn(() => ({ on() {}, postMessage() {}, terminate() {} }));
+    const createWorker = vi.fn(silentWorker);
     pool.configure({ createWorker });
     return async (options) => {
       expect(await drain(runGunzipParallel(pool, file, options))).toEqual({ output: nodeZlib.gunzipSync(file) });
@@ -163,7 +165,7 @@ describe('the start of workers', () => {
 });
 
 test('the leader does not wait for workers that never answer', async () => {
-  const createWorker = vi.fn(() => ({ on() {}, postMessage() {}, terminate() {} }));
+  const createWorker = vi.fn(silentWorker);
   const pool = localPool(4);
   pool.configure({ createWorker });
   expect(await decoderOn(pool)(long)).toEqual(nodeZlib.gunzipSync(long));

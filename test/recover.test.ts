@@ -8,6 +8,7 @@ import { READ_LENGTH } from '../src/seek/source.js';
 import { rejectionOf } from './support/async.js';
 import { concat, EMPTY, noise, prose, utf8 } from './support/data.js';
 import { runsOf } from './support/recovery.js';
+import { StreamBuilder } from './support/stream-builder.js';
 
 const gzip = (data, options) => new Uint8Array(nodeZlib.gzipSync(data, options));
 const text = prose(600_000);
@@ -97,10 +98,12 @@ test.for([
   ['two reads of the source', 30_000, READ_LENGTH + Reading.Overlap],
 ])('nor does it where that header lies across %s', async ([, start, edge]) => {
   const header = packed.subarray(0, 10);
-  const storedBlock = (length) => concat([0, length, length >> 8, ~length, ~length >> 8], noise(length));
+  /** `length` includes the block's own five bytes of header. */
+  const storedBlock = (length) => new StreamBuilder().stored(noise(length - 5)).bytes();
+  const full = storedBlock(50_000);
   for (const blockEnd of [0, 1, 5, 9, 10].map((beyond) => edge + beyond)) {
     const room = blockEnd - start - header.length;
-    const blocks = [...Array(Math.floor(room / 50_000)).fill(50_000), room % 50_000].map((all) => storedBlock(all - 5));
+    const blocks = [...Array(Math.floor(room / full.length)).fill(full), storedBlock(room % full.length)];
     const cut = concat(new Uint8Array(start).fill(0xff), header, ...blocks).subarray(0, -header.length);
     const { bytes, verified, offset } = (await runsOf(concat(cut, packed))).at(-1);
     expect([verified, offset, Buffer.compare(bytes, text)]).toEqual([true, cut.length, 0]);
