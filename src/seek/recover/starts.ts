@@ -29,7 +29,7 @@ export function hasMagic(bytes: Uint8Array, at: number = 0): boolean {
 export function isLikelyHeader(bytes: Uint8Array, at: number): boolean {
   if (!hasMagic(bytes, at) || bytes[at + Offset.Method] !== Signature.DeflateMethod) return false;
   // Where the source ends within the header, these read as zeros.
-  const system = bytes[at + Offset.ExtraFlags + 1] | 0;
+  const system = bytes[at + Offset.Os] | 0;
   const oddFlags = (bytes[at + Offset.Flags] & Flag.Reserved) | (bytes[at + Offset.ExtraFlags] & ~Written.ExtraFlags);
   return !oddFlags && (system <= Written.LastSystem || system === Written.UnknownSystem);
 }
